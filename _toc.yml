@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Before you begin
+    chapters:
+      - file: book/toolkit
   - caption: The paper, step by step
     numbered: 1
     chapters:

@@ -15,12 +15,16 @@ from numpy.typing import ArrayLike
 class Verdict(Enum):
     REPRODUCED = "Reproduced"
     CONDITIONAL = "Reproduced under a condition"
+    UNJUDGED = "Cannot be judged without the image"
     NOT_REPRODUCED = "Not reproduced"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
     """One claim. ``holds`` is the criterion's outcome, and ``holds_if`` its outcome under ``condition``.
+
+    If the claim turns on something that only the figure's image shows, ``lacking`` names it in place of a condition,
+    and ``holds_if`` says whether some plausible value of it meets the criterion. So such a row can still fail.
 
     The texts name symbols plainly (U_thr, f_in), and ``see`` is a page's stem or a key of ``report.LABELS``.
     """
@@ -31,15 +35,18 @@ class Entry:
     found: str
     criterion: str
     see: str
-    holds: bool | np.bool_
+    holds: bool | np.bool_ = False
     assumed: str = ""
     condition: str = ""
+    lacking: str = ""
     holds_if: bool | np.bool_ = False
 
     @property
     def verdict(self) -> Verdict:
         if self.holds:
             return Verdict.REPRODUCED
+        if self.lacking and self.holds_if:
+            return Verdict.UNJUDGED
         return Verdict.CONDITIONAL if self.condition and self.holds_if else Verdict.NOT_REPRODUCED
 
 

@@ -145,15 +145,14 @@ def transporters() -> Entry:
     return Entry(
         source=f"{SOURCE}, with the caption of Figure S5",
         title="The transporters' affinity",
-        says="K_u is 100 to 150 mM, so uptake is not saturated. With v_u = 60 mM/s and no diffusion, Ω_c is 60/s.",
-        found=f"The peak of {peak:.0f} µM is indeed below K_u. But v_u/K_u is {listed(millimolar)} per second at the "
-        f"ends of that range, or {listed(micromolar)} if K_u is in µM.",
-        criterion="The peak is below K_u, and v_u/K_u is about 60/s.",
-        assumed="The constants of Figure S5A are meant to give the Ω_c of its other panels.",
-        condition=f"K_u is {v_u / ASTROCYTE.Omega_c / 1000:g} mM.",
+        says="K_u is 100 to 150 mM, so uptake is not saturated. Uptake has v_u = 60 mM/s.",
+        found=f"A pulse peaks at {peak:.0f} µM. The clearance rate v_u/K_u is {listed(millimolar)} per second at the "
+        f"ends of that range, or {listed(micromolar)} if K_u is in µM. Neither is the 60/s of the simulations.",
+        criterion="The peak is below K_u, and v_u/K_u reaches the 50/s that Table S1 asks of Ω_c.",
+        condition="K_u is in µM, as in the first author's later code.",
         see="deeper-s5",
-        holds=peak < 100_000 and any(about(rate, ASTROCYTE.Omega_c) for rate in millimolar),
-        holds_if=peak < v_u / ASTROCYTE.Omega_c,
+        holds=peak < 100_000 and min(millimolar) >= 50,
+        holds_if=peak < 100 and min(micromolar) >= 50,
     )
 
 

@@ -17,8 +17,9 @@ from astrolib._checks import Array
 SEED = 0
 TRIALS = 1000
 RELEASE = 10.0
-# The paper does not give the input rate of its simulations, so a claim is tried at each of these.
+# The paper plots its input rate in Figure 7, whose image we lack, so a claim is tried at each of these.
 INPUT_RATES = (0.5, 1.5, 3.0)
+INPUT_RATE = "The input rate, which the paper plots in Figure 7."
 RELEASE_RATES = (0.01, 0.03, 0.1, 0.3, 1.0)
 
 
@@ -76,6 +77,40 @@ def trials(case: Pairing, releases: Array | list[float], duration: float = 100.0
     return al.simulate(case.synapse, al.poisson_trains(case.f_in, duration, n, SEED), case.astrocyte, releases)
 
 
+def S1_trains(n_spikes: int) -> list[Array]:
+    """RR in the four panels of Figure S1."""
+    panels = ((0.5, 2, 1000), 50), ((0.5, 20, 1000), 50), ((0.05, 100, 1.25), 50), ((0.1, 10, 1.25), 200)
+    return [al.simulate(al.Synapse(*values), np.arange(n_spikes) / rate).RR for values, rate in panels]
+
+
+def three_phases(interval: float) -> al.Response:
+    """Figure 2A's synapse, given four spikes ``interval`` apart, four more at 10 Hz, and one after 0.8 s."""
+    slow = interval * np.arange(4)
+    return al.simulate(al.Synapse(0.5, 1.67, 1.0), [*slow, *(slow[-1] + np.array([0.1, 0.2, 0.3, 0.4, 1.2]))])
+
+
+def cascade() -> tuple[Array, Array]:
+    """The releases and Γ over 50 s of calcium peaks at 0.1 Hz, with the parameters of Figure 3."""
+    t = np.linspace(0, 50, 5001)
+    releases = al.threshold_crossings(t, al.calcium_oscillation(t))
+    return releases, al.receptor_activation(al.Astrocyte(0, U_A=0.3, Omega_G=1 / 60), releases, t)
+
+
+def coded_releases(C_thr: float = 0.4) -> list[Array]:
+    """The releases under AM, FM and AFM, while a stimulus swells from 0.2 to 1 and subsides in five minutes."""
+    t = np.linspace(0, 300, 15001)
+    m = 0.6 - 0.4 * np.cos(2 * math.pi * t / 300)
+    codes = (m, 1.0), (1.0, m), (m, m)
+    return [al.threshold_crossings(t, al.calcium_oscillation(t, 0.1, am=am, fm=fm), C_thr) for am, fm in codes]
+
+
+def tidy_PPR(case: Pairing, released: bool) -> float:
+    """The mean PPR of the seven pairs, 100 ms apart at 1 Hz, that follow the time of a release at 1 s."""
+    spikes = al.paired_train(interval=0.1, rate=1, duration=8, start=0.5)
+    response = al.simulate(case.synapse, spikes, case.astrocyte, [1.0] if released else [])
+    return float(al.paired_pulse_ratio(response)[2::2].mean())
+
+
 @cache
 def control(case: Pairing) -> Tally:
     """Trials of 100 s with a silent astrocyte."""
@@ -111,6 +146,13 @@ def steady(synapse: al.Synapse, f_in: float) -> tuple[Array, Array]:
     spikes = np.random.default_rng(SEED).exponential(1 / f_in, (20, 5500)).cumsum(axis=1)
     found = al.simulate(synapse, spikes)
     return found.u.reshape(spikes.shape)[:, 500:], found.x.reshape(spikes.shape)[:, 500:]
+
+
+def settled_ratio(case: Pairing) -> Estimate:
+    """PPF/PPD with a silent astrocyte, once the start from rest is forgotten."""
+    u, x = steady(case.synapse, case.f_in)
+    steps = np.diff(u * x)
+    return Estimate.of((steps > 0).sum(axis=1) / (steps < 0).sum(axis=1))
 
 
 def steady_RR(synapse: al.Synapse, f_in: float) -> Estimate:

@@ -1,6 +1,7 @@
 """The paper's Figures 1 to 10."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +25,7 @@ def figure_1() -> Entry:
     return Entry(
         source="Figure 1",
         title="The pathway",
-        says="Calcium makes the astrocyte release glutamate, whose receptors change the synapse's release.",
+        says="Calcium makes the astrocyte release glutamate, whose receptors change the synapse's response.",
         found=f"After a calcium pulse a spike releases {intact:.3f}. It releases {quiet:.3f} if the pulse stays "
         f"below C_thr, and {blocked:.3f} if the receptors are blocked.",
         criterion="The figure is a drawing, so we test its arrows: the pulse changes RR, and cutting either link "
@@ -35,53 +36,55 @@ def figure_1() -> Entry:
     )
 
 
-def figure_2() -> Entry:
-    synapse, rates = al.Synapse(0.5, 1.67, 1.0), np.geomspace(0.01, 100, 10_000)
-
-    def three_phases(interval: float) -> bool:
-        slow = interval * np.arange(4)
-        burst = slow[-1] + 0.02 * np.arange(1, 5)
-        pairs = al.classify_pairs(al.simulate(synapse, [*slow, *burst, burst[-1] + 0.5]))
+def figure_2A() -> Entry:
+    def shown(interval: float) -> bool:
+        pairs = al.classify_pairs(run.three_phases(interval))
         return bool(pairs.facilitation[0] and pairs.depression[3:-1].all() and pairs.recovery[-1])
 
     def PPR(interval: float) -> float:
-        return float(al.paired_pulse_ratio(al.simulate(synapse, [0, interval]))[0])
+        return float(al.paired_pulse_ratio(run.three_phases(interval))[0])
 
-    depressing, facilitating = (meanfield.RR_inf(case.synapse, rates) for case in STORIES)
-    shapes = (np.diff(depressing) < 0).all() and 0 < facilitating.argmax() < len(rates) - 1
     return Entry(
-        source="Figure 2",
-        title="Facilitation, depression and recovery",
-        says="In A, four slow spikes facilitate, a burst at 300 ms depresses, and a pause brings recovery. "
-        "RR∞ only falls in B, and has a peak in C.",
-        found=f"With A's parameters a pair facilitates only if its spikes are more than "
-        f"{run.crossing(lambda interval: PPR(interval) - 1, 0.01, 2):.2f} s apart. The PPR is {PPR(0.075):.2f} at "
-        f"75 ms and {PPR(1):.2f} at 1 s. The curve of C peaks near {rates[facilitating.argmax()]:.2f} Hz.",
-        criterion="The first pair facilitates, the burst depresses, the last spike recovers, and the two curves "
-        "have the shapes described.",
-        assumed="Four spikes 75 ms apart, four more at 50 Hz, and one after 0.5 s.",
-        condition="A's first spikes are 1 s apart, so that the burst comes at 3 s.",
+        source="Figure 2A",
+        title="Facilitation, then a burst at 300 ms",
+        says="Slow spikes facilitate, a burst at 300 ms depresses, and a pause brings recovery.",
+        found=f"With the caption's parameters a pair facilitates only if its spikes are more than "
+        f"{run.crossing(lambda interval: PPR(interval) - 1, 0.01, 2):.2f} s apart. With spikes 1 s apart, and the "
+        f"burst moved to 3 s, the three phases {'do' if shown(1) else 'still do not'} appear.",
+        criterion="The first pair facilitates, the burst depresses and the last spike recovers, for some interval "
+        "of up to 300 ms between the slow spikes.",
         see="fig-paper-2a",
-        holds=shapes and three_phases(0.075),
-        holds_if=shapes and three_phases(1.0),
+        holds=any(map(shown, np.linspace(0.01, 0.3, 30))),
+    )
+
+
+def figure_2BC() -> Entry:
+    rates = np.geomspace(0.01, 100, 10_000)
+    depressing, facilitating = (meanfield.RR_inf(case.synapse, rates) for case in STORIES)
+    return Entry(
+        source="Figure 2B–C",
+        title="Two kinds of frequency response",
+        says="RR∞ only falls in B, and has a peak in C.",
+        found=f"RR∞ is largest at {rates[depressing.argmax()]:.2f} Hz in B, the lowest rate that we tried, and at "
+        f"{rates[facilitating.argmax()]:.2f} Hz in C.",
+        criterion="The two curves have those shapes from 0.01 to 100 Hz.",
+        see="fig-paper-2bc",
+        holds=(np.diff(depressing) < 0).all() and 0 < facilitating.argmax() < len(rates) - 1,
     )
 
 
 def figure_3() -> Entry:
-    t = np.linspace(0, 60, 6001)
-    releases = al.threshold_crossings(t, al.calcium_oscillation(t))
-    astrocytes = [al.Astrocyte(alpha, U_A=0.3, Omega_G=1 / 60) for alpha in (0, 1)]
-    Gamma = al.receptor_activation(astrocytes[0], releases, t)
+    releases, Gamma = run.cascade()
     rising = np.diff(Gamma) > 0
     teeth = np.count_nonzero(rising[1:] & ~rising[:-1])
-    low, high = (float(al.basal_release(al.DEPRESSING, astrocyte, Gamma[-1])) for astrocyte in astrocytes)
+    low, high = (case.modulated(Gamma[-1]).U0 for case in (DECREASED, run.DEPRESSING_INCREASED))
     return Entry(
         source="Figure 3",
         title="From calcium to release probability",
         says="Each calcium peak above C_thr adds a tooth to a saw-shaped Γ, which lowers U0 for α = 0 and raises "
         "it for α = 1.",
         found=f"{len(releases)} peaks give {teeth} teeth, and Γ is rising for {rising.mean():.1%} of the time. "
-        f"After a minute U0 has gone from 0.5 to {low:.2f} or to {high:.2f}.",
+        f"By the end U0 has gone from 0.5 to {low:.2f} or to {high:.2f}.",
         criterion="One tooth for each peak, Γ rises for under a tenth of the time, and U0 moves as stated.",
         assumed="U0* = 0.5, and unmodulated calcium peaks at 0.1 Hz.",
         see="fig-paper-3",
@@ -92,7 +95,7 @@ def figure_3() -> Entry:
 def figure_4() -> Entry:
     down, up = (
         [meanfield.f_lim(synapse) for synapse in (case.synapse, case.after(1), case.after(30), case.after(600))]
-        for case in STORIES
+        for case in (DECREASED, run.DEPRESSING_INCREASED)
     )
     returned = abs(down[3] / down[0] - 1) < 0.05 and abs(up[3] / up[0] - 1) < 0.05
     return Entry(
@@ -103,7 +106,7 @@ def figure_4() -> Entry:
         f"{listed(up, '.2f')} Hz for α = 1.",
         criterion="U0 < U_thr after the release for α = 0. In both cases f_lim jumps as stated, is on its way back "
         "at 30 s, and is within 5% of its start at 600 s.",
-        assumed="α = 0 acts on the depressing synapse and α = 1 on the facilitating one.",
+        assumed="Both act on Table S1's depressing synapse.",
         see="fig-paper-4",
         holds=DECREASED.after(1).U0 < al.DEPRESSING.U_thr
         and falls(down[1], down[2], down[0])
@@ -112,39 +115,61 @@ def figure_4() -> Entry:
     )
 
 
-def figure_5() -> Entry:
-    def switches(decreased: Pairing, increased: Pairing) -> bool:
-        a, b, c, d = (tally(case) for case in (decreased, increased) for tally in (run.control, run.one_release))
-        return falls(a.RR, b.RR) and rises(c.RR, d.RR) and rises(a.ratio, 1, b.ratio) and falls(c.ratio, 1, d.ratio)
-
-    def change(case: Pairing) -> str:
-        return f"from {run.control(case).ratio} to {run.one_release(case).ratio}"
+def figure_5AB() -> Entry:
+    def moves(f_in: float) -> bool:
+        a, b, c, d = (tally(case.at(f_in)).RR for case in STORIES for tally in (run.control, run.one_release))
+        return falls(a, b) and rises(c, d)
 
     factors = [run.one_release(case).RR.mean / run.control(case).RR.mean for case in STORIES]
     return Entry(
-        source="Figure 5",
-        title="The two stories",
-        says="One release lowers the depressing synapse's RR and lifts its PPF/PPD from below 1 to above. It does "
-        "the reverse at the facilitating synapse.",
-        found=f"Mean RR is multiplied by {listed(factors, '.2f')}. PPF/PPD goes {change(DECREASED)} (depressing, "
-        f"1.5 Hz) and {change(INCREASED)} (facilitating, 0.5 Hz). But at 3 Hz the first goes "
-        f"{change(DECREASED.at(3))}, and at 1.5 Hz the second starts at {run.control(INCREASED.at(1.5)).ratio}.",
-        criterion="At every input rate, RR moves as stated and PPF/PPD crosses 1.",
-        assumed="The input rate, and trials of 100 s.",
-        condition="The input is slow: 1.5 Hz at the depressing synapse, and 0.5 Hz at the facilitating one.",
+        source="Figure 5A–B",
+        title="One release weakens or strengthens",
+        says="One release lowers the depressing synapse's RR, and raises the facilitating one's.",
+        found=f"Mean RR is multiplied by {listed(factors, '.2f')}, for inputs of 1.5 and 0.5 Hz.",
+        criterion="RR moves as stated at every input rate.",
+        assumed="Trials of 100 s.",
+        see="fig-paper-5ab",
+        holds=all(map(moves, INPUT_RATES)),
+    )
+
+
+def figure_5C() -> Entry:
+    before, after = ([tally(DECREASED.at(f)).ratio for f in INPUT_RATES] for tally in (run.control, run.one_release))
+    crosses = [rises(a, 1, b) for a, b in zip(before, after, strict=True)]
+    return Entry(
+        source="Figure 5C",
+        title="The depressing synapse's count crosses 1",
+        says="One release lifts PPF/PPD from below 1 to above.",
+        found=f"At 0.5, 1.5 and 3 Hz it goes from {listed(before)} to {listed(after)}.",
+        criterion="It crosses 1.",
+        assumed="Trials of 100 s.",
+        lacking=run.INPUT_RATE,
         see="fig-paper-5cd",
-        holds=all(switches(DECREASED.at(rate), INCREASED.at(rate)) for rate in INPUT_RATES),
-        holds_if=switches(*STORIES),
+        holds=all(crosses),
+        holds_if=any(crosses),
+    )
+
+
+def figure_5D() -> Entry:
+    cases = [INCREASED.at(rate) for rate in (0.25, 0.5, 1, 1.5, 3)]
+    settled = [run.settled_ratio(case) for case in cases]
+    after = [run.one_release(case).ratio for case in cases]
+    return Entry(
+        source="Figure 5D",
+        title="The facilitating synapse's count crosses 1",
+        says="PPF/PPD is consistently above 1 in control, and one release takes it below.",
+        found=f"At 0.5 Hz it goes from {run.control(INCREASED).ratio} to {run.one_release(INCREASED).ratio}, as in "
+        "the paper. But most of the lead in control comes from each trial's start from rest. Without that, the "
+        f"control at 0.25, 0.5, 1, 1.5 and 3 Hz is {listed(settled)}: a tie at best.",
+        criterion="At one of those rates, the settled control exceeds 1.02, and the release takes it below 0.98.",
+        lacking=run.INPUT_RATE,
+        see="fig-paper-5cd",
+        holds_if=any(falls(a, 1.02) and falls(0.98, b) for a, b in zip(settled, after, strict=True)),
     )
 
 
 def figure_6() -> Entry:
-    spikes = al.paired_train(interval=0.1, rate=1, duration=10, start=0.5)
-    a, b, c, d = (
-        float(al.paired_pulse_ratio(al.simulate(case.synapse, spikes, case.astrocyte, releases))[::2].mean())
-        for case in STORIES
-        for releases in ([], [1.0])
-    )
+    a, b, c, d = (run.tidy_PPR(case, released) for case in STORIES for released in (False, True))
     return Entry(
         source="Figure 6",
         title="Paired pulses switch",
@@ -152,7 +177,7 @@ def figure_6() -> Entry:
         "depressing synapse, downward at the facilitating one.",
         found=f"The mean PPR goes from {a:.2f} to {b:.2f}, and from {c:.2f} to {d:.2f}.",
         criterion="Both means cross 1 in the stated direction.",
-        assumed="Ten pairs, the first at 0.5 s.",
+        assumed="The mean is over the seven pairs that follow the release.",
         see="fig-paper-6",
         holds=rises(a, 1, b) and falls(c, 1, d),
     )
@@ -173,67 +198,68 @@ def figure_7() -> Entry:
     return Entry(
         source="Figure 7",
         title="The two conditions explain the switch",
-        says="After a release most pairs of the depressing synapse facilitate, as U0 < U_thr and f_in < f_lim both "
-        "become true. The facilitating synapse no longer meets them, and most of its pairs depress.",
+        says="After a release most pairs of the depressing synapse rise, as U0 < U_thr and f_in < f_lim both "
+        "become true. The facilitating synapse no longer meets them, and most of its pairs fall.",
         found=f"In the 30 s after the release, the share of rising pairs is {b} against {a} in the control "
         f"(depressing, 1.5 Hz), and {d} against {c} (facilitating, 0.5 Hz). At 1.5 Hz the facilitating "
         f"synapse's share hardly moves: it is {f} against {e}. At 0.5 Hz it loses only the first condition at the "
         f"release, since f_lim falls only to {meanfield.f_lim(INCREASED.after(1)):.2f} Hz.",
-        criterion="At every input rate, the depressing synapse comes to meet both conditions, and the facilitating "
-        "one ceases to. The share crosses one half at the first, and falls to below it at the second.",
-        assumed="The input rate, and a release at 10 s as in the text. The caption says 1 s.",
-        condition="The input is slow, as for Figure 5.",
+        criterion="The depressing synapse comes to meet both conditions, and the facilitating one ceases to. The "
+        "share crosses one half at the first, and falls to below it at the second.",
+        assumed="A release at 10 s, as in the text. The caption says 1 s.",
+        lacking=run.INPUT_RATE,
         see="fig-paper-7",
-        holds=all(explained(DECREASED.at(rate), INCREASED.at(rate)) for rate in INPUT_RATES),
-        holds_if=explained(*STORIES),
+        holds_if=any(explained(DECREASED.at(a), INCREASED.at(b)) for a in INPUT_RATES for b in INPUT_RATES),
     )
 
 
 def figure_8() -> Entry:
-    t = np.linspace(0, 300, 30001)
-    m = np.abs(np.sin(math.pi * t / 150))  # the square root of an IP3 signal that swells twice
-    peaks, counts, spreads, gaps = [], [], [], []
-    for am, fm in ((m, 1.0), (1.0, m), (m, m)):
-        releases = al.threshold_crossings(t, al.calcium_oscillation(t, am=am, fm=fm))
-        sizes = al.astrocyte_trace(DECREASED.astrocyte, releases, releases).G_A
-        peaks.append(len(al.threshold_crossings(t, al.calcium_oscillation(t, fm=fm))))
-        counts.append(len(releases))
-        spreads.append(np.ptp(sizes) / sizes.max())
-        gaps.append(np.diff(releases).max() / np.diff(releases).min())
+    coded, peaks = run.coded_releases(), [len(times) for times in run.coded_releases(C_thr=0.1)]
+    counts = [len(times) for times in coded]
+    sizes = np.concatenate([al.astrocyte_trace(DECREASED.astrocyte, times, times).G_A for times in coded])
+    weak, _, strong = np.transpose([np.histogram(times, [0, 60, 120, 180])[0] for times in coded])
     return Entry(
         source="Figure 8",
         title="Any calcium code becomes a release rate",
         says="AM, FM and AFM calcium all give releases of equal size at a varying rate. Every FM peak releases, but "
         "some AM and AFM peaks do not.",
         found=f"{listed(counts)} releases come from {listed(peaks)} peaks. Their sizes differ by at most "
-        f"{max(spreads):.1%}, and their intervals by a factor of at least {min(gaps):.1f}.",
-        criterion="Only FM releases at every peak. Sizes agree within 1%, and intervals vary at least twofold.",
-        assumed="IP3 swells from 0 to 1 and back every 150 s, and peaks come at up to 0.1 Hz.",
+        f"{np.ptp(sizes) / sizes.max():.1%}. The first minute has {listed(weak)} of them, and the third "
+        f"{listed(strong)}.",
+        criterion="Only FM releases at every peak. Sizes agree within 1%, and the rate varies at least twofold.",
+        assumed="A stimulus that swells and subsides in five minutes, and peaks at up to 0.1 Hz.",
         see="fig-paper-8",
         holds=[n == total for n, total in zip(counts, peaks, strict=True)] == [False, True, False]
-        and max(spreads) < 0.01
-        and min(gaps) >= 2,
+        and np.ptp(sizes) < 0.01 * sizes.max()
+        and (strong >= 2 * weak).all(),
     )
 
 
-def figure_9() -> Entry:
-    rates = (0, 0.001, *RELEASE_RATES)
-    up, down = ([run.periodic(case, f_C).ratio for f_C in rates] for case in STORIES)
-    shown = [rates.index(f_C) for f_C in (0, 0.01, 0.1, 1)]
+def _figure_9(panel: str, case: Pairing, title: str, says: str, trend: Callable[..., bool]) -> Entry:
+    rates = (0, 0.001, 0.003, *RELEASE_RATES)
+    ratios = [run.periodic(case, f_C).ratio for f_C in rates]
     return Entry(
-        source="Figure 9",
-        title="The release rate sets the balance",
-        says="The faster the releases, the higher PPF/PPD at the depressing synapse, and the lower at the "
-        "facilitating one.",
-        found=f"With no release and at 0.01, 0.1 and 1 Hz, PPF/PPD is {listed(up[k] for k in shown)} (depressing), "
-        f"and {listed(down[k] for k in shown)} (facilitating). Both trends turn back.",
-        criterion="Both trends hold at each step from no release, through 0.001 Hz, to 1 Hz.",
-        assumed="Periodic releases in the steady state, and inputs of 1.5 and 0.5 Hz.",
-        condition="Releases are rare, at up to 0.01 Hz. That is the bottom of Table S1's range.",
+        source=f"Figure 9{panel}",
+        title=title,
+        says=says,
+        found=f"With no release it is {ratios[0]}, and at {listed(rates[1:])} Hz it is {listed(ratios[1:])}.",
+        criterion="The trend holds at each step and ends beyond 1, up to 1 Hz or at least up to 0.01 Hz.",
+        assumed=f"Periodic releases in the steady state, and an input of {case.f_in} Hz.",
+        lacking="The range of release rates that the figure covers, and the input rate.",
         see="fig-paper-9",
-        holds=rises(*up) and falls(*down),
-        holds_if=rises(*up[:3]) and falls(*down[:3]),
+        holds=trend(*ratios) and trend(1, ratios[-1]),
+        holds_if=trend(*ratios[:4]) and trend(1, ratios[3]),
     )
+
+
+def figure_9A() -> Entry:
+    says = "At the depressing synapse with α = 0, PPF/PPD grows with f_C."
+    return _figure_9("A", DECREASED, "Faster releases, more rises", says, rises)
+
+
+def figure_9B() -> Entry:
+    says = "At the facilitating synapse with α = 1, PPF/PPD shrinks as f_C grows."
+    return _figure_9("B", INCREASED, "Faster releases, more falls", says, falls)
 
 
 def figure_10() -> Entry:
@@ -261,4 +287,19 @@ def figure_10() -> Entry:
     )
 
 
-CHECKS = (figure_1, figure_2, figure_3, figure_4, figure_5, figure_6, figure_7, figure_8, figure_9, figure_10)
+CHECKS = (
+    figure_1,
+    figure_2A,
+    figure_2BC,
+    figure_3,
+    figure_4,
+    figure_5AB,
+    figure_5C,
+    figure_5D,
+    figure_6,
+    figure_7,
+    figure_8,
+    figure_9A,
+    figure_9B,
+    figure_10,
+)

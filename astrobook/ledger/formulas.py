@@ -50,8 +50,8 @@ def printed_S41(s: al.Synapse) -> float:
     return s.Omega_d * s.U0 / (s.U0 * (s.Omega_d - s.Omega_f) + 2 * s.U0 * (1 - s.U0) * s.Omega_d * s.Omega_f)
 
 
-def printed_S52(a: al.Astrocyte, f: float) -> float:
-    return a.U_A**2 * f / (2 * (a.Omega_A + f * (1 - a.U_A) * a.U_A / 2))
+def printed_S52(a: al.Astrocyte, f: float, minuend: float = 1) -> float:
+    return a.U_A**2 * f / (2 * (a.Omega_A + f * (minuend - a.U_A) * a.U_A / 2))
 
 
 def printed_peak(a: al.Astrocyte, f: Any, th: float) -> Any:

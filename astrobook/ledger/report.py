@@ -27,7 +27,12 @@ LABELS = {
     **{f"fig-paper-{n}": "06-trusting-the-mean-field" for n in ("s7", "s8")},
     **{f"deeper-s{n}": "supplement" for n in (1, 2, 3, 4, 5, 6, 9, 10, 11)},
 }
-_MARKS = {Verdict.REPRODUCED: "●", Verdict.CONDITIONAL: "◐", Verdict.NOT_REPRODUCED: "○"}
+_MARKS = {
+    Verdict.REPRODUCED: "●\u00a0Yes",
+    Verdict.CONDITIONAL: "◐\u00a0Yes,\u00a0if",
+    Verdict.UNJUDGED: "?\u00a0Unknown",
+    Verdict.NOT_REPRODUCED: "○\u00a0No",
+}
 _SYMBOLS = {
     **{name: name for name in "U_A G_A x_A O_G K_u v_u G_v n_v c_u c_x f_C".split()},
     **{
@@ -72,34 +77,37 @@ def typeset(text: str) -> str:
 def link(see: str, text: str = "") -> str:
     """A link that Sphinx resolves during the build, and that otherwise leads to the notebook next door."""
     page = LABELS.get(see, see)
-    name = f"chapter {int(page[:2])}" if page[:2].isdigit() else f"the {page.replace('index', 'welcome')} page"
+    name = f"chapter {int(page[:2])}" if page[:2].isdigit() else page.replace("index", "welcome")
     if os.environ.get("ASTROLIB_BUILD") == "1":
         return f"[{text or name}]({f'#{see}' if see in LABELS else f'{page}.md'})"
     return f"[{text or name}]({page}.ipynb)"
 
 
 def rows(entries: Iterable[Entry]) -> str:
-    """A short list for each entry, since a table of six columns fits neither a phone nor a printed page."""
-    blocks = []
+    """A table with a line for each entry, whose evidence is folded. On paper it is printed in full."""
+    table = ["| Reproduced? | Claim | See |", "|:--|:--|:--|"]
     for e in entries:
         fields = {"The paper": e.says, "We get": e.found, "We assumed": e.assumed, "Criterion": e.criterion}
-        condition = f" {typeset(e.condition)}" if e.verdict is Verdict.CONDITIONAL else ""
-        lines = [f"- *{name}:* {typeset(text)}" for name, text in fields.items() if text]
-        lines.append(f"- **{e.verdict.value}.**{condition} See {link(e.see)}.")
-        blocks.append(f"{_MARKS[e.verdict]} **{e.source}. {typeset(e.title)}**\n\n" + "\n".join(lines))
-    return "\n\n".join(blocks)
+        if e.verdict is Verdict.CONDITIONAL:
+            fields["Condition"] = e.condition
+        if e.verdict is Verdict.UNJUDGED:
+            fields["We lack"] = e.lacking
+        evidence = " <br>".join(f"*{name}:* {typeset(text)}" for name, text in fields.items() if text)
+        claim = f"<details><summary>**{typeset(e.title)}** ({e.source}). </summary>{evidence}</details>"
+        table.append(f"| {_MARKS[e.verdict]} | {claim} | {link(e.see)} |")
+    return "\n".join(table)
 
 
 def summary(ledger: Mapping[str, list[Entry]]) -> str:
     """The number of each verdict by section, and the figures by verdict."""
     everything = [entry for entries in ledger.values() for entry in entries]
-    drawn = [entry for entry in everything if re.fullmatch(r"Figure S?\d+", entry.source)]
-    table = ["| Part of the paper | ● Yes | ◐ Yes, if | ○ No |", "|:--|--:|--:|--:|"]
+    drawn = [entry for entry in everything if entry.source.startswith("Figure ")]
+    table = [f"| Part of the paper | {' | '.join(_MARKS.values())} |", "|:--" + "|--:" * len(_MARKS) + "|"]
     for name, entries in {**ledger, f"**All {len(everything)} rows**": everything}.items():
         counts = Counter(entry.verdict for entry in entries)
-        table.append(f"| {name} | {' | '.join(str(counts[verdict]) for verdict in Verdict)} |")
+        table.append(f"| {name} | {' | '.join(str(counts[verdict]) for verdict in _MARKS)} |")
     lists = []
     for verdict in Verdict:
         links = [link(e.see, e.source.removeprefix("Figure ")) for e in drawn if e.verdict is verdict]
-        lists.append(f"- **{verdict.value}** ({_MARKS[verdict]}): {f'Figures {listed(links)}' if links else 'none'}.")
-    return "\n".join([*table, "", f"Of the {len(drawn)} figures:", "", *lists])
+        lists.append(f"- **{verdict.value}:** {f'Figures {listed(links)}' if links else 'none'}.")
+    return "\n".join([*table, "", *lists])

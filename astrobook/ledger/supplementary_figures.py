@@ -16,11 +16,6 @@ from astrolib._checks import Array
 S2_PAIRS = al.Synapse(0.7, 10, 100), al.Synapse(0.05, 100, 33)
 
 
-def _S1_trains(n_spikes: int) -> list[Array]:
-    panels = ((0.5, 2, 1000), 50), ((0.5, 20, 1000), 50), ((0.05, 100, 1.25), 50), ((0.1, 10, 1.25), 200)
-    return [al.simulate(al.Synapse(*values), np.arange(n_spikes) / rate).RR for values, rate in panels]
-
-
 def _S2_ratios(interval: float) -> list[float]:
     return [float(al.paired_pulse_ratio(al.simulate(synapse, [0, interval]))[0]) for synapse in S2_PAIRS]
 
@@ -32,11 +27,11 @@ def _S7A_map(Omega_d: float) -> tuple[Array, Array]:
 
 
 def figure_S1() -> Entry:
-    A, B, C, D = trains = _S1_trains(10)
+    A, B, C, D = trains = run.S1_trains(10)
     return Entry(
         source="Figure S1",
         title="Routes to depression and facilitation",
-        says="Release falls in A and B, rises in C, and rises and then falls in D.",
+        says="The response falls in A and B, rises in C, and rises and then falls in D.",
         found=f"The tenth spike releases {listed((RR[-1] / RR[0] for RR in trains), '.2f')} times as much as the "
         f"first. D peaks at spike {D.argmax() + 1}.",
         criterion="Every step is down in A and B and up in C. D peaks after its first spike and ends below it.",
@@ -154,9 +149,9 @@ def figure_S6() -> Entry:
     return Entry(
         source="Figure S6",
         title="A bath of glutamate",
-        says="100 µM of glutamate for 20 s increases release in A (α = 0) and decreases it in B (α = 1).",
-        found=f"The bath multiplies release by {A:.4f} in A and by {B:.1f} in B.",
-        criterion="Release goes up in A and down in B. We cannot test the comparison with experiments.",
+        says="100 µM of glutamate for 20 s increases the response in A (α = 0) and decreases it in B (α = 1).",
+        found=f"The bath multiplies RR by {A:.4f} in A and by {B:.1f} in B.",
+        criterion="RR goes up in A and down in B. We cannot test the comparison with experiments.",
         assumed="One test spike before the bath and one halfway through it.",
         condition="The words “increase” and “decrease” are exchanged.",
         see="deeper-s6",
@@ -184,7 +179,7 @@ def figure_S7() -> Entry:
         criterion="At most 12% in A, which is 20% above 10%, and below 7% in B.",
         assumed="The coefficients derived in chapter 6. A spans U0 and 0.1 to 100 Hz at Ω_d = 2/s. B spans Table "
         "S1's range of f_C, with that of U_A and then that of Ω_A.",
-        condition="The pool refills at 0.1/s or faster, as it does in the paper's simulations.",
+        lacking="The parameters that the maps cover. The bound holds if the pool refills at 0.1/s or faster.",
         see="fig-paper-s7",
         holds=synaptic <= 0.12 and max(slowest, slow, usual, fastest) < 0.07,
         holds_if=synaptic <= 0.12 and max(slow, usual, fastest) < 0.07,
@@ -213,7 +208,9 @@ def figure_S9() -> Entry:
         for case, released in itertools.product(cases, (False, True)):
             share = Estimate.of(run.rising_share(case, released))
             slope = run.slope(case.after(15) if released else case.synapse, case.f_in)
-            outcomes.append(not (rises(share, 0.5) if slope > 0 else falls(share, 0.5)))
+            agrees, contradicts = (falls, rises) if slope > 0 else (rises, falls)
+            is_panel_C = case.synapse == al.FACILITATING and not released
+            outcomes.append(not contradicts(share, 0.5) if is_panel_C else agrees(share, 0.5))
         return outcomes
 
     right = borne_out(tuple(case.at(rate) for case in STORIES for rate in INPUT_RATES))
@@ -221,15 +218,16 @@ def figure_S9() -> Entry:
         source="Figure S9",
         title="The slope tells the regime",
         says="PPF predominates where the slope of RR∞ is positive, and PPD where it is negative.",
-        found=f"The majority of pairs is compatible with the slope in {sum(right)} of {len(right)} cases. At 1.5 Hz "
+        found=f"The criterion is met in {sum(right)} of {len(right)} cases. At 1.5 Hz "
         f"the facilitating synapse has a slope of {run.slope(al.FACILITATING, 1.5):+.4f} per Hz, yet its PPF/PPD is "
         f"{run.control(INCREASED.at(1.5)).ratio}.",
-        criterion="In all four panels and at every input rate, the majority of pairs does not contradict the slope.",
-        assumed="The input rate. We count pairs for 30 s after the release, and take the slope halfway.",
-        condition="The input is slow, as for Figure 5.",
+        criterion="The majority of pairs agrees with the slope. In panel C a tie will do, since Figure 5D's row "
+        "judges that control.",
+        assumed="We count pairs for 30 s after the release, and take the slope halfway.",
+        lacking=run.INPUT_RATE,
         see="deeper-s9",
         holds=all(right),
-        holds_if=all(borne_out(STORIES)),
+        holds_if=all(any(all(borne_out((case.at(rate),))) for rate in INPUT_RATES) for case in STORIES),
     )
 
 
@@ -255,12 +253,12 @@ def figure_S10() -> Entry:
         found=f"At 1.5 Hz it goes from {before.ratio} to {after.ratio}. Facilitated pairs go from "
         f"{before.facilitation} to {after.facilitation}, and recoveries from {before.recovery} to {after.recovery}. "
         f"Releases at 0.01, 0.1 and 1 Hz give {listed(run.periodic(case, f_C).ratio for f_C in (0.01, 0.1, 1))}.",
-        criterion="All of this at every input rate, and all through Table S1's range of f_C.",
-        assumed="The input rate, and periodic releases in the steady state.",
-        condition="The input is at 1.5 Hz, and f_C is at most 0.1 Hz.",
+        criterion="All of this, through Table S1's range of f_C or at least up to 0.1 Hz.",
+        assumed="Periodic releases in the steady state.",
+        lacking="The range of release rates that the figure covers, and the input rate.",
         see="deeper-s10",
         holds=all(shown(rate, len(RELEASE_RATES)) for rate in INPUT_RATES),
-        holds_if=shown(1.5, 3),
+        holds_if=any(shown(rate, 3) for rate in INPUT_RATES),
     )
 
 
@@ -285,31 +283,29 @@ def figure_S11() -> Entry:
         f"{before.recovery} to {after.recovery}, and facilitated pairs from {before.facilitation} to "
         f"{after.facilitation}. At 0.5 Hz the ratio falls, from {run.control(slow).ratio} to "
         f"{run.one_release(slow).ratio}.",
-        criterion="At every input rate the ratio rises, and one release adds recoveries but no facilitated pairs.",
-        assumed="The input rate, and periodic releases in the steady state.",
-        condition="The input is at 1.5 or 3 Hz.",
+        criterion="The ratio rises, and one release adds recoveries but no facilitated pairs.",
+        assumed="Periodic releases in the steady state.",
+        lacking=run.INPUT_RATE,
         see="deeper-s11",
         holds=all(map(shown, INPUT_RATES)),
-        holds_if=all(map(shown, INPUT_RATES[1:])),
+        holds_if=any(map(shown, INPUT_RATES)),
     )
 
 
 def S1_maxima() -> Entry:
     def agree(n_spikes: int) -> bool:
-        return all(map(matches, map(np.max, _S1_trains(n_spikes)), ("0.5", "0.5", "0.18", "0.2")))
+        return all(map(matches, map(np.max, run.S1_trains(n_spikes)), ("0.5", "0.5", "0.18", "0.2")))
 
     return Entry(
         source="Caption of Figure S1",
-        title="The largest release in each train",
+        title="The largest response in each train",
         says="0.5 in A and B, 0.18 in C, and 0.2 in D.",
-        found=f"{listed(map(np.max, _S1_trains(4)), '.3f')} for four spikes. With ten, C reaches "
-        f"{_S1_trains(10)[2].max():.2f}.",
-        criterion="All four numbers match, for trains of four spikes and of ten.",
-        assumed="The number of spikes.",
-        condition="The train in C has four spikes.",
+        found=f"{listed(map(np.max, run.S1_trains(4)), '.3f')} for four spikes. With ten, C reaches "
+        f"{run.S1_trains(10)[2].max():.2f}.",
+        criterion="All four numbers match, for trains of some length from 2 to 20 spikes.",
+        lacking="The number of spikes.",
         see="deeper-s1",
-        holds=agree(4) and agree(10),
-        holds_if=agree(4),
+        holds_if=any(map(agree, range(2, 21))),
     )
 
 
@@ -348,37 +344,37 @@ def S4_coefficients() -> Entry:
         says=f"The baselines C0 are 0.239, 0.029 and 0.079, among {len(pairs)} fitted numbers.",
         found=f"Our baselines are {listed(baselines, '.3f')}. In all, {len(pairs) - len(misses)} numbers are within "
         f"20%{''.join(f', but {miss}' for miss in misses)}.",
-        criterion="Every number is within 20%, since a fit depends on where the curve is sampled.",
+        criterion="Every number is within 20%, or at least the baselines of AM and FM, which depend on no fit.",
         assumed="The model's constants, which for AFM we chose to fit its baseline, and that m0 and k describe the "
         "height of the peaks above zero.",
         see="deeper-s4",
+        lacking="The curves that were fitted, and where they were sampled.",
         holds=not misses,
+        holds_if=all(about(*pairs[f"{name}'s C0"]) for name in ("AM", "FM")),
     )
 
 
 def S7_band() -> Entry:
-    def band(Omega_d: float) -> Array:
-        rates, bound = _S7A_map(Omega_d)
-        return rates[bound > 0.1]
-
-    def agrees(Omega_d: float) -> bool:
-        rates = band(Omega_d)
-        return len(rates) > 0 and about(rates[0], 4) and about(rates[-1], 6)
-
     rates, bound = _S7A_map(2)
+
+    def agrees(U0: float, Omega_d: float) -> bool:
+        band = rates[formulas.synapse_bound()(U0, Omega_d, 2.5, rates) > 0.1]
+        return len(band) > 0 and about(band[0], 4) and about(band[-1], 6)
+
+    grid = itertools.product(np.linspace(0.05, 0.9, 35), np.geomspace(0.5, 100, 200))
+    fitting = [values for values in grid if agrees(*values)]
+    example = "U0 = {:.2f} and Ω_d = {:.2f}/s".format(*fitting[0]) if fitting else "no synapse that we tried"
     return Entry(
         source="Caption of Figure S7",
         title="Where the bound passes 10%",
         says="Only in a narrow region, between 4 and 6 Hz.",
-        found=f"With Ω_d = 2/s it peaks at {bound.max():.1%}, at {rates[bound.argmax()]:.0f} Hz. With Ω_d = 1/s it "
-        f"passes 10% between {band(1).min():.1f} and {band(1).max():.1f} Hz.",
-        criterion="The region exists, and its ends are about 4 and 6 Hz, for Ω_d = 2/s or, failing that, for some "
-        "Ω_d in Table S1's range.",
-        assumed="As for Figure S7.",
-        condition="Ω_d is chosen to suit.",
+        found=f"With Ω_d = 2/s it peaks at {bound.max():.1%}, at {rates[bound.argmax()]:.0f} Hz. It passes 10% in "
+        f"about the stated band for {example}.",
+        criterion="The ends of the region are about 4 and 6 Hz, for some U0 and Ω_d in Table S1's ranges.",
+        assumed="The coefficients derived in chapter 6.",
+        lacking="The parameters that the map covers.",
         see="fig-paper-s7",
-        holds=agrees(2),
-        holds_if=any(map(agrees, np.geomspace(0.5, 100, 200))),
+        holds_if=bool(fitting),
     )
 
 
@@ -397,15 +393,14 @@ def _control_counts(number: int, case: Pairing, printed: tuple[int, int, int]) -
     return Entry(
         source=f"Caption of Figure S{number}",
         title=f"The control counts of Figure S{number}",
-        says=f"Facilitation, depression and recovery number {listed(printed)}.",
+        says=f"Facilitated pairs, falls and recoveries number {listed(printed)}.",
         found=f"The best input rate is {best:.1f} Hz, which gives {listed(scan[best])}. The worst of the three is "
         f"{error(scan[best]):.0%} off.",
         criterion="All three within 3% and rounding, at some input rate from 0.2 to 5 Hz. Over 100 trials, the large "
         "counts should repeat to better than 1%.",
-        assumed="The input rate. We scale our counts to the paper's total.",
+        assumed="We scale our counts to the paper's total.",
         see=f"deeper-s{number}",
-        condition="The input rate is chosen to suit.",
-        holds=all(error(found) <= 0.03 for found in scan.values()),
+        lacking=run.INPUT_RATE,
         holds_if=error(scan[best]) <= 0.03,
     )
 

@@ -138,6 +138,7 @@ def recovery_is_redundant() -> Entry:
         return same_way(run.periodic(case, 0), run.periodic(case, 0.1))
 
     cases, example = (*STORIES, run.FACILITATING_DECREASED), INCREASED.at(1.5)
+    agree = [[single(case.at(rate)) and repeated(case.at(rate)) for rate in INPUT_RATES] for case in cases]
     before, after = run.periodic(example, 0), run.periodic(example, 0.1)
     return Entry(
         source="Text S1, section II.2",
@@ -147,13 +148,12 @@ def recovery_is_redundant() -> Entry:
         found=f"It matters on the facilitating synapse too. With an input of 1.5 Hz, releases at 0.1 Hz take PPF/PPD "
         f"from {before.ratio} to {after.ratio}. Without the recoveries it goes from {before.strict_ratio} to "
         f"{after.strict_ratio}.",
-        criterion="In the other three pairings and at every input rate, the ratio moves the same way with and "
+        criterion="In the other three pairings, the ratio moves the same way with and "
         "without recoveries, for one release and for releases at 0.1 Hz.",
-        assumed="The input rate.",
-        condition="The input is at 0.5 Hz for the facilitating synapse with α = 1, and otherwise at 1.5 Hz.",
+        lacking=run.INPUT_RATE,
         see="deeper-s11",
-        holds=all(single(case.at(rate)) and repeated(case.at(rate)) for case in cases for rate in INPUT_RATES),
-        holds_if=all(single(case) and repeated(case) for case in cases),
+        holds=all(map(all, agree)),
+        holds_if=all(map(any, agree)),
     )
 
 
@@ -200,7 +200,10 @@ def variation_of_u() -> Entry:
     printed = [formulas.printed_S34(case.synapse, 3) ** 0.5 for case in STORIES]
     true = [run.variation(run.steady(case.synapse, 3)[0]) for case in STORIES]
     says = "A formula for c_u, the coefficient of variation of u."
-    return _formula("Equation S34", "The variation of u", says, printed, true, f"{BOTH} at 3 Hz,")
+    entry = _formula("Equation S34", "The variation of u", says, printed, true, f"{BOTH} at 3 Hz,")
+    mended = [c.synapse.Omega_f * (1 - c.synapse.U0) ** 0.5 * c_u for c, c_u in zip(STORIES, printed, strict=True)]
+    condition = "The numerator has the factor that it has in the first author's later code."
+    return replace(entry, condition=condition, holds_if=_close(mended, true))
 
 
 def variation_of_x() -> Entry:
@@ -237,7 +240,7 @@ def release_at_limit() -> Entry:
     printed = [formulas.printed_S41(case.synapse) for case in STORIES]
     true = [Estimate(float(meanfield.RR_inf(case.synapse, meanfield.f_lim(case.synapse)))) for case in STORIES]
     says = "A formula for RR_lim, the value of RR∞ at f_lim."
-    entry = _formula("Equation S41", "Release at the limiting frequency", says, printed, true, BOTH)
+    entry = _formula("Equation S41", "The response at the limiting frequency", says, printed, true, BOTH)
     return replace(entry, found=f"{listed(true)}. With Ω_f → ∞ the first is {meanfield.RR_lim(al.DEPRESSING):.3f}.")
 
 
@@ -249,7 +252,9 @@ def variation_of_pool() -> Entry:
     )
     says = "A formula for the coefficient of variation of x_A."
     entry = _formula("Equation S52", "The variation of the pool", says, printed, true, "At 0.1 and 1 Hz")
-    return replace(entry, condition="f_C is at most 0.1 Hz.", holds_if=_close(printed[:1], true[:1]))
+    mended = [formulas.printed_S52(ASTROCYTE, f, minuend=2) ** 0.5 for f in rates]
+    condition = "1 − U_A is read as 2 − U_A, as in the first author's later code."
+    return replace(entry, condition=condition, holds_if=_close(mended, true))
 
 
 def variation_of_receptors() -> Entry:

@@ -15,6 +15,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 from traitlets.config import Config
 
+from astrobook.publish import pins
 from astrobook.sources import BuildError, Page
 
 # Explorers draw themselves for the web instead of making widgets, and sweeps show no progress bar.
@@ -32,6 +33,9 @@ def execute_pages(pages: list[Page], cache_dir: Path) -> None:
     pending = []
     for page in pages:
         notebook = page.read()
+        # Before the cache is asked, since a change to the prose alone leaves the stored outputs valid.
+        if faults := pins.faults(notebook):
+            raise BuildError("\n".join([f"{page.path.name} quotes numbers that its pins do not vouch for:", *faults]))
         if "kernelspec" in notebook.metadata:
             try:
                 cache.match_cache_notebook(notebook)

@@ -31,13 +31,16 @@ def _make_parts(app: Sphinx, doctree: nodes.document) -> None:
         file.parent.remove(file)
     book = nodes.section("", nodes.title("", app.config.html_title))
     welcome.parent.replace(welcome, book)
-    book += [_raw(r"\startwelcome"), welcome, _raw(r"\startchapters")]
-    lettered = False
+    book += [_raw(r"\startwelcome"), welcome]
+    stage = "welcome"
     for part in app.config.external_site_map.root.subtrees:
-        if not part.numbered and not lettered:
+        if part.numbered and stage == "welcome":
+            book += _raw(r"\startchapters")
+            stage = "chapters"
+        elif not part.numbered and stage == "chapters":
             book += _raw(r"\appendix")
-            lettered = True
-        if part.caption:
+            stage = "appendices"
+        if part.caption and stage != "welcome":
             book += _raw(rf"\part{{{escape(part.caption)}}}")
         book += [files[name] for name in part.files()]
 

@@ -20,20 +20,21 @@ CHECKS = {check.__name__: check for checks in report.SECTIONS.values() for check
 # A change here is a change in what the book says of the paper: revise the opening of book/paper-checked.md too.
 _NAMES = {
     Verdict.REPRODUCED: """
-        figure_1 figure_3 figure_4 figure_6 figure_8 figure_S1 figure_S2 figure_S3 figure_S4 figure_S5
-        figure_S8 basal_probability switching_threshold frequency_response peak_frequency largest_release
+        figure_1 figure_2BC figure_3 figure_4 figure_5AB figure_6 figure_8 figure_S1 figure_S2 figure_S3 figure_S4
+        figure_S5 figure_S8 basal_probability switching_threshold frequency_response peak_frequency largest_release
         two_conditions effect_parameter affected_band every_trial return_below_threshold saturation sporadic_releases
         invisible_astrocyte spontaneous_range recovery_condition cauchy_schwarz steady_states synaptic_rates
         threshold_and_content vesicles recycling peak_glutamate fading onset largest_effect""",
     Verdict.CONDITIONAL: """
-        figure_2 figure_5 figure_7 figure_9 figure_10 figure_S6 figure_S7 figure_S9 figure_S10 figure_S11
-        cutoff_frequency time_scales recovery_time sixty_seconds faster_facilitates steady_basal_release
-        threshold_rate majority_switches S1_maxima S2_limit calcium_rate modulated_rate linear_uptake rules_of_thumb
-        recovery_is_redundant variation_of_pool variation_of_receptors mean_peak peak_error values_in_range clearance
-        transporters binding_rate""",
+        figure_10 figure_S6 cutoff_frequency time_scales steady_basal_release threshold_rate majority_switches S2_limit
+        calcium_rate modulated_rate linear_uptake rules_of_thumb variation_of_u variation_of_pool
+        variation_of_receptors mean_peak peak_error values_in_range clearance transporters binding_rate""",
+    Verdict.UNJUDGED: """
+        figure_5C figure_7 figure_9A figure_9B figure_S7 figure_S9 figure_S10 figure_S11 recovery_time sixty_seconds
+        S1_maxima S4_coefficients S7_band recovery_is_redundant""",
     Verdict.NOT_REPRODUCED: """
-        faster_depresses prevails_near_threshold S4_coefficients S7_band S10_counts S11_counts variation_of_u
-        variation_of_x initial_slope release_at_limit""",
+        figure_2A figure_5D prevails_near_threshold S10_counts S11_counts variation_of_x initial_slope
+        release_at_limit""",
 }
 VERDICTS = {name: verdict for verdict, names in _NAMES.items() for name in names.split()}
 
@@ -68,13 +69,22 @@ def test_no_verdict_has_changed(entries):
 def test_no_verdict_depends_on_the_seed(entries, patch):
     patch(experiments, "SEED", 1)
     again = {name: check() for name, check in CHECKS.items()}
-    assert again["figure_5"].found != entries["figure_5"].found
+    assert again["figure_5C"].found != entries["figure_5C"].found
     assert {name: entry.verdict for name, entry in again.items()} == VERDICTS
 
 
-def test_each_of_the_21_figures_has_one_row(entries):
-    figures = [entry.source for entry in entries.values() if re.fullmatch(r"Figure S?\d+", entry.source)]
-    assert figures == [*(f"Figure {n}" for n in range(1, 11)), *(f"Figure S{n}" for n in range(1, 12))]
+def test_each_of_the_21_figures_is_judged_and_no_panel_twice(entries):
+    sources = [entry.source for entry in entries.values() if entry.source.startswith("Figure ")]
+    figures = dict.fromkeys(re.match(r"Figure (S?\d+)", source)[1] for source in sources)
+    assert list(figures) == [*map(str, range(1, 11)), *(f"S{n}" for n in range(1, 12))]
+    assert len(set(sources)) == len(sources)
+
+
+def test_the_readme_counts_the_figures_verdicts(entries):
+    verdicts = [entry.verdict for entry in entries.values() if entry.source.startswith("Figure ")]
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    headline = re.search(r"Of the (\d+) rows for .*? The switch", readme)[0]
+    assert list(map(int, re.findall(r"\d+", headline))) == [len(verdicts), 21, *map(verdicts.count, Verdict)]
 
 
 def _reverse_alpha(patch):
@@ -106,10 +116,11 @@ def _halve_Gamma_inf(patch):
 @pytest.mark.parametrize(
     "fault, names",
     [
-        (_reverse_alpha, "figure_1 figure_3 figure_4 figure_5 figure_6 figure_7 figure_9 figure_S6 figure_S10"),
+        (_reverse_alpha, "figure_1 figure_3 figure_4 figure_5AB figure_5C figure_6 figure_7 figure_9A figure_9B"),
+        (_reverse_alpha, "figure_S6 figure_S10 sixty_seconds"),
         (_reverse_alpha, "figure_S11 effect_parameter affected_band saturation invisible_astrocyte largest_effect"),
-        (_exchange_rate_constants, "figure_2 figure_S1 figure_S2 frequency_response steady_states rules_of_thumb"),
-        (_drop_facilitation_from_mean_field, "figure_S3 switching_threshold peak_frequency two_conditions"),
+        (_exchange_rate_constants, "figure_S1 figure_S2 S1_maxima frequency_response steady_states rules_of_thumb"),
+        (_drop_facilitation_from_mean_field, "figure_S3 figure_S9 switching_threshold peak_frequency two_conditions"),
         (_slow_the_pool, "figure_8 variation_of_pool"),
         (_halve_Gamma_inf, "figure_10 figure_S8 steady_basal_release peak_error"),
     ],
@@ -124,6 +135,13 @@ def test_a_condition_counts_only_if_it_is_stated_and_met():
     assert replace(entry, holds_if=True).verdict is Verdict.NOT_REPRODUCED
     assert replace(entry, condition="Slow input.").verdict is Verdict.NOT_REPRODUCED
     assert replace(entry, condition="Slow input.", holds_if=True).verdict is Verdict.CONDITIONAL
+
+
+def test_a_missing_image_excuses_a_claim_only_if_some_value_meets_it():
+    entry = Entry(source="", title="", says="", found="", criterion="", see="index", lacking="The input rate.")
+    assert entry.verdict is Verdict.NOT_REPRODUCED
+    assert replace(entry, holds_if=True).verdict is Verdict.UNJUDGED
+    assert replace(entry, holds=True, holds_if=True).verdict is Verdict.REPRODUCED
 
 
 def test_comparisons_allow_for_noise_and_fail_on_nan():
@@ -172,8 +190,10 @@ def test_symbols_are_typeset_and_words_are_not():
 def test_rows_are_complete_and_leave_no_symbol_raw(entries):
     text = report.rows(entries.values())
     assert all(text.count(f"*{field}:*") == len(entries) for field in ("The paper", "We get", "Criterion"))
-    assert all(text.count(f"- **{verdict.value}.**") == len(names.split()) for verdict, names in _NAMES.items())
-    assert report.typeset(entries["figure_5"].condition) in text
+    assert all(line.count("|") == 4 for line in text.splitlines()) and text.count("<details>") == len(entries)
+    for verdict, field in (Verdict.CONDITIONAL, "*Condition:*"), (Verdict.UNJUDGED, "*We lack:*"):
+        assert text.count(field) == len(_NAMES[verdict].split())
+    assert report.typeset(entries["figure_10"].condition) in text
     assert re.findall(r"\S*(?:_|\bnan\b|\binf\b)\S*", re.sub(r"\$[^$]+\$", "", text)) == []
 
 
@@ -185,7 +205,7 @@ def test_the_summary_counts_every_row(ledger):
 def test_links_suit_the_site_or_the_notebook(monkeypatch):
     monkeypatch.setenv("ASTROLIB_BUILD", "1")
     assert report.link("fig-paper-7") == "[chapter 4](#fig-paper-7)"
-    assert report.link("misprints") == "[the misprints page](misprints.md)"
+    assert report.link("misprints") == "[misprints](misprints.md)"
     monkeypatch.delenv("ASTROLIB_BUILD")
     assert report.link("fig-paper-7") == "[chapter 4](04-paired-pulses.ipynb)"
 
