@@ -46,11 +46,11 @@ bench: .venv-peers/ready book
 
 .venv/ready: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[book,dev]"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[book,dev]"
 	touch $@
 
 # Brian2 needs an older numpy than the book's, so the peers live apart, with the bare library.
 .venv-peers/ready: pyproject.toml tests/peers/requirements.txt
 	test -x $(PEERS)/pip || $(PYTHON) -m venv .venv-peers
-	$(PEERS)/python -m pip install --quiet --requirement tests/peers/requirements.txt --editable .
+	$(PEERS)/python -m pip install --quiet $(PIP_FLAGS) --requirement tests/peers/requirements.txt --editable .
 	touch $@

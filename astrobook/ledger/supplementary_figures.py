@@ -208,9 +208,10 @@ def figure_S9() -> Entry:
         for case, released in itertools.product(cases, (False, True)):
             share = Estimate.of(run.rising_share(case, released))
             slope = run.slope(case.after(15) if released else case.synapse, case.f_in)
-            agrees, contradicts = (falls, rises) if slope > 0 else (rises, falls)
-            is_panel_C = case.synapse == al.FACILITATING and not released
-            outcomes.append(not contradicts(share, 0.5) if is_panel_C else agrees(share, 0.5))
+            if (case.synapse == al.DEPRESSING) != released:  # panels A and D
+                outcomes.append(slope < 0 and rises(share, 0.5))
+            else:
+                outcomes.append(slope > 0 and (falls(share, 0.5) if released else not rises(share, 0.5)))
         return outcomes
 
     right = borne_out(tuple(case.at(rate) for case in STORIES for rate in INPUT_RATES))
@@ -221,12 +222,11 @@ def figure_S9() -> Entry:
         found=f"The criterion is met in {sum(right)} of {len(right)} cases. At 1.5 Hz "
         f"the facilitating synapse has a slope of {run.slope(al.FACILITATING, 1.5):+.4f} per Hz, yet its PPF/PPD is "
         f"{run.control(INCREASED.at(1.5)).ratio}.",
-        criterion="The majority of pairs agrees with the slope. In panel C a tie will do, since Figure 5D's row "
-        "judges that control.",
+        criterion="The release reverses the slope, and the majority of pairs agrees with it. In panel C a tie will "
+        "do, since Figure 5D's row judges that control.",
         assumed="We count pairs for 30 s after the release, and take the slope halfway.",
         lacking=run.INPUT_RATE,
         see="deeper-s9",
-        holds=all(right),
         holds_if=all(any(all(borne_out((case.at(rate),))) for rate in INPUT_RATES) for case in STORIES),
     )
 
