@@ -22,7 +22,7 @@ _MAX_MOMENTS = 100_000
 
 
 def RR_inf(synapse: Synapse, f_in: ArrayLike) -> Array:
-    """The true mean release per spike of a Poisson train at ``f_in`` Hz, ⟨u·x⟩ and not ⟨u⟩⟨x⟩.
+    """The true mean response to a spike of a Poisson train at ``f_in`` Hz, ⟨u·x⟩ and not ⟨u⟩⟨x⟩.
 
     It solves the hierarchy of moments ⟨(1 − u)^k·x⟩, and takes in more of them until those left out
     cannot change the result by one part in 10¹⁴.

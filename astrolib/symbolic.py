@@ -43,7 +43,7 @@ def X_inf() -> sp.Expr:
 
 
 def RR_inf() -> sp.Expr:
-    """The mean release per spike (equation 3)."""
+    """The mean response (equation 3)."""
     return sp.factor(U_inf() * X_inf())
 
 

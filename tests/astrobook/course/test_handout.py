@@ -153,6 +153,6 @@ def test_importing_the_course_needs_no_extra():
 
 def test_every_exercise_serves_a_learning_goal():
     book = SOURCES.parent
-    chapters = "".join(path.read_text(encoding="utf-8") for path in book.glob("0*.md"))
+    chapters = "".join(path.read_text(encoding="utf-8") for path in book.glob("*.md"))
     goals = (book / "instructors.md").read_text(encoding="utf-8").split("## Learning goals")[1].split("\n## ")[0]
     assert set(re.findall(r"`(ex-[\w-]+)`", goals)) == set(re.findall(r"^:label: (ex-[\w-]+)", chapters, re.MULTILINE))

@@ -111,7 +111,7 @@ heights[cue_on // 10 + 6 : cue_off // 10 : 3] = 1
 MISTAKES = [
     # assignment, question, old, new, points lost, part of the hint
     (SYNAPSE, 1, "1 - spent - refilling", "1 - spent", 3, "do not add up to 1"),
-    (SYNAPSE, 2, "(u * (1 - y - z))", "(u * (1 - y - z) * (1 - u))", 6, "is x updated before the release?"),
+    (SYNAPSE, 2, "(u * (1 - y - z))", "(u * (1 - y - z) * (1 - u))", 6, "is x updated before you compute RR?"),
     (SYNAPSE, 2, "np.isclose(Omega_r, Omega_d, rtol=1e-8)", "False", 2, "0/0"),
     (SYNAPSE, 2, "y += released[-1]", "y = released[-1]", 6, "a third is not"),
     (SYNAPSE, 2, "", DISGUISED, 6, "calls astrolib's simulate"),
@@ -121,7 +121,7 @@ MISTAKES = [
     (LIMIT, 1, "", "RR_regular = RR_regular * (1 - u_regular)", 2, "x after its drop"),
     (LIMIT, 2, "", "measure = lambda s, f: al.simulate(s, np.arange(200) / f).RR[-1]", 2, "number of spikes"),
     (LIMIT, 3, "", "f_lim_regular = Omega_d / sp.log(1 + U0)", 3, "fallen to U0/2"),
-    (LIMIT, 4, " if release.max() > 1.01 * synapse.U0 else np.nan", "", 1, "edge of your range"),
+    (LIMIT, 4, " if RR.max() > 1.01 * synapse.U0 else np.nan", "", 1, "edge of your range"),
     (LIMIT, 5, "U0=0.81", "U0=0.5", 2, "below U_thr"),
     (ALPHA, 1, "left + q * (1 - left)", "left + q", 2, "exceeds 1"),
     (ALPHA, 1, "", BORROWED, 4, "calls astrolib's receptor_activation"),
