@@ -86,7 +86,9 @@ def _fit_columns(table: nodes.table) -> None:
     rows = [[entry.astext() for entry in row.children] for row in table.findall(nodes.row)]
     for column, cells in zip(table.findall(nodes.colspec), zip(*rows, strict=False), strict=False):
         longest_word = max((min(len(word), 16) for cell in cells for word in cell.split()), default=1)
-        column["colwidth"] = round(max(longest_word + 3, 2.5 * (sum(map(len, cells)) / len(cells)) ** 0.7))
+        # The cap leaves room beside a column of whole paragraphs.
+        for_text = min(2.5 * (sum(map(len, cells)) / len(cells)) ** 0.7, 65)
+        column["colwidth"] = round(max(longest_word + 3, for_text))
     table["classes"] = ["colwidths-given", "longtable"]
 
 
