@@ -19,7 +19,7 @@ TRIALS = 1000
 RELEASE = 10.0
 # The paper plots its input rate in Figure 7, whose image we lack, so a claim is tried at each of these.
 INPUT_RATES = (0.5, 1.5, 3.0)
-INPUT_RATE = "The input rate, which the paper plots in Figure 7."
+UNSEEN_RATE = "The input rate, which the paper plots in Figure 7."
 RELEASE_RATES = (0.01, 0.03, 0.1, 0.3, 1.0)
 
 

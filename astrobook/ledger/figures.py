@@ -143,7 +143,7 @@ def figure_5C() -> Entry:
         found=f"At 0.5, 1.5 and 3 Hz it goes from {listed(before)} to {listed(after)}.",
         criterion="It crosses 1.",
         assumed="Trials of 100 s.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="fig-paper-5cd",
         holds=all(crosses),
         holds_if=any(crosses),
@@ -162,7 +162,7 @@ def figure_5D() -> Entry:
         "the paper. But most of the lead in control comes from each trial's start from rest. Without that, the "
         f"control at 0.25, 0.5, 1, 1.5 and 3 Hz is {listed(settled)}: a tie at best.",
         criterion="At one of those rates, the settled control exceeds 1.02, and the release takes it below 0.98.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="fig-paper-5cd",
         holds_if=any(falls(a, 1.02) and falls(0.98, b) for a, b in zip(settled, after, strict=True)),
     )
@@ -207,7 +207,7 @@ def figure_7() -> Entry:
         criterion="The depressing synapse comes to meet both conditions, and the facilitating one ceases to. The "
         "share crosses one half at the first, and falls to below it at the second.",
         assumed="A release at 10 s, as in the text. The caption says 1 s.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="fig-paper-7",
         holds_if=any(explained(DECREASED.at(a), INCREASED.at(b)) for a in INPUT_RATES for b in INPUT_RATES),
     )

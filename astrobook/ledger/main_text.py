@@ -227,7 +227,7 @@ def sixty_seconds() -> Entry:
         says="f_lim falls back below f_in about 60 s after the release.",
         found=f"At 0.5, 1.5 and 3 Hz it does so after {listed(windows, '.0f')} s.",
         criterion="About 60 s at one of those rates. It cannot be so at all of them.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="fig-paper-7",
         holds_if=any(about(seconds, 60) for seconds in windows),
     )

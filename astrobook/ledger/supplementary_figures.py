@@ -20,10 +20,10 @@ def _S2_ratios(interval: float) -> list[float]:
     return [float(al.paired_pulse_ratio(al.simulate(synapse, [0, interval]))[0]) for synapse in S2_PAIRS]
 
 
-def _S7A_map(Omega_d: float) -> tuple[Array, Array]:
-    """Input rates, and the largest c_u·c_x at each over all U0."""
+def _S7A_map() -> tuple[Array, Array]:
+    """Input rates, and the largest c_u·c_x at each over all U0, for Table S1's Ω_d."""
     rates = np.geomspace(0.1, 100, 301)
-    return rates, formulas.synapse_bound()(np.linspace(0.01, 0.99, 99)[:, None], Omega_d, 2.5, rates).max(axis=0)
+    return rates, formulas.synapse_bound()(np.linspace(0.01, 0.99, 99)[:, None], 2, 2.5, rates).max(axis=0)
 
 
 def figure_S1() -> Entry:
@@ -165,7 +165,7 @@ def figure_S7() -> Entry:
         a, f_C = replace(DECREASED.astrocyte, **changes), np.geomspace(0.01, 1, 50)
         return formulas.astrocyte_bound()(a.U_A, a.Omega_A, formulas.theta(a, a.U_A), a.Omega_G, f_C).max()
 
-    synaptic = _S7A_map(2)[1].max()
+    synaptic = _S7A_map()[1].max()
     usual = max(largest(U_A=U_A) for U_A in np.linspace(0.05, 0.8, 16))
     slowest, slow, fastest = (largest(Omega_A=rate) for rate in (0.01, 0.1, 450))
     return Entry(
@@ -203,31 +203,28 @@ def figure_S8() -> Entry:
 
 
 def figure_S9() -> Entry:
-    def borne_out(cases: tuple[Pairing, ...]) -> list[bool]:
-        outcomes = []
-        for case, released in itertools.product(cases, (False, True)):
-            share = Estimate.of(run.rising_share(case, released))
-            slope = run.slope(case.after(15) if released else case.synapse, case.f_in)
-            if (case.synapse == al.DEPRESSING) != released:  # panels A and D
-                outcomes.append(slope < 0 and rises(share, 0.5))
-            else:
-                outcomes.append(slope > 0 and (falls(share, 0.5) if released else not rises(share, 0.5)))
-        return outcomes
+    def borne_out(case: Pairing, released: bool) -> bool:
+        share = Estimate.of(run.rising_share(case, released))
+        slope = run.slope(case.after(15) if released else case.synapse, case.f_in)
+        if (case.synapse == al.DEPRESSING) != released:  # panels A and D
+            return slope < 0 and rises(share, 0.5)
+        return slope > 0 and (falls(share, 0.5) if released else not rises(share, 0.5))
 
-    right = borne_out(tuple(case.at(rate) for case in STORIES for rate in INPUT_RATES))
+    # By synapse, input rate and panel.
+    right = np.array([[[borne_out(c.at(f), r) for r in (False, True)] for f in INPUT_RATES] for c in STORIES])
     return Entry(
         source="Figure S9",
         title="The slope tells the regime",
         says="PPF predominates where the slope of RR∞ is positive, and PPD where it is negative.",
-        found=f"The criterion is met in {sum(right)} of {len(right)} cases. At 1.5 Hz "
+        found=f"The criterion is met in {right.sum()} of {right.size} cases. At 1.5 Hz "
         f"the facilitating synapse has a slope of {run.slope(al.FACILITATING, 1.5):+.4f} per Hz, yet its PPF/PPD is "
         f"{run.control(INCREASED.at(1.5)).ratio}.",
         criterion="The release reverses the slope, and the majority of pairs agrees with it. In panel C a tie will "
         "do, since Figure 5D's row judges that control.",
         assumed="We count pairs for 30 s after the release, and take the slope halfway.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="deeper-s9",
-        holds_if=all(any(all(borne_out((case.at(rate),))) for rate in INPUT_RATES) for case in STORIES),
+        holds_if=all(synapse.all(axis=1).any() for synapse in right),
     )
 
 
@@ -285,7 +282,7 @@ def figure_S11() -> Entry:
         f"{run.one_release(slow).ratio}.",
         criterion="The ratio rises, and one release adds recoveries but no facilitated pairs.",
         assumed="Periodic releases in the steady state.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="deeper-s11",
         holds=all(map(shown, INPUT_RATES)),
         holds_if=any(map(shown, INPUT_RATES)),
@@ -355,7 +352,7 @@ def S4_coefficients() -> Entry:
 
 
 def S7_band() -> Entry:
-    rates, bound = _S7A_map(2)
+    rates, bound = _S7A_map()
 
     def agrees(U0: float, Omega_d: float) -> bool:
         band = rates[formulas.synapse_bound()(U0, Omega_d, 2.5, rates) > 0.1]
@@ -400,7 +397,7 @@ def _control_counts(number: int, case: Pairing, printed: tuple[int, int, int]) -
         "counts should repeat to better than 1%.",
         assumed="We scale our counts to the paper's total.",
         see=f"deeper-s{number}",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         holds_if=error(scan[best]) <= 0.03,
     )
 

@@ -150,7 +150,7 @@ def recovery_is_redundant() -> Entry:
         f"{after.strict_ratio}.",
         criterion="In the other three pairings, the ratio moves the same way with and "
         "without recoveries, for one release and for releases at 0.1 Hz.",
-        lacking=run.INPUT_RATE,
+        lacking=run.UNSEEN_RATE,
         see="deeper-s11",
         holds=all(map(all, agree)),
         holds_if=all(map(any, agree)),
