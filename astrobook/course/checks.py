@@ -1,9 +1,11 @@
-"""What runs inside a student's kernel: the link to otter, and the tools that the checks are written with."""
+"""What runs beside a student's code: how a check is called, and the tools that the checks are written with."""
 
 import inspect
-import json
+import re
 import sys
+import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -11,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import astrolib
-from astrobook._quick_start import import_jsonschema
+from astrobook.course import diagnosis
 from astrolib._checks import Array
 
 _LIBRARY = Path(astrolib.__file__).parent
@@ -20,42 +22,64 @@ _HARMLESS = {_LIBRARY / name for name in ("_parameters.py", "_checks.py", "_unit
 
 
 class Hint(Exception):
-    """What a failed check has to say. Otter prints the name of the class before the message."""
+    """What a failed check has to say."""
 
 
-def load_checks(assignment: str) -> Any:
-    """Otter's grader for an assignment. The checks are in the notebook's file, which may have been renamed."""
-    import_jsonschema()
-    import otter
+def run(check: Callable[..., None], notebook: dict[str, Any], supplied: str = "") -> None:
+    """Call a check with the notebook's variables that its parameters name, and raise a ``Hint`` if it fails.
 
-    for path in sorted(Path.cwd().glob("*.ipynb")):
-        try:
-            found = json.loads(path.read_bytes())["metadata"]["otter"]["assignment_name"]
-        except (OSError, ValueError, LookupError, TypeError):
-            continue
-        if found == assignment:
-            # Otter would prefer any folder named "tests" to the checks in the notebook.
-            return otter.Notebook(str(path), tests_dir="")
-    raise FileNotFoundError(
-        f"The checks are stored in the notebook of {assignment}, and there is none in {Path.cwd()}. "
-        "Save this notebook in that folder. If it is there already, download a fresh copy and keep it beside yours."
-    )
+    ``supplied`` is the code that came with the notebook. A student may reuse its names, and so break a function that
+    was right when it was written. So a check that fails gets a second try, with those variables as they were supplied.
+    """
+    given: dict[str, Any] = {}
+    exec(supplied, given)
+    del given["__builtins__"]
+    try:
+        return _call(check, notebook, given)
+    except Hint:
+        changed = {name: notebook[name] for name in given if name in notebook and _differ(notebook[name], given[name])}
+        if not changed:
+            raise
+    notebook.update({name: given[name] for name in changed})
+    try:
+        _call(check, notebook, given)
+    except Hint as hint:
+        # To reuse the name of a symbol, such as t, is too common to be worth a word.
+        names = ", ".join(name for name in changed if not getattr(given[name], "is_Symbol", False))
+        remark = f" (Your code has also changed {names}, which the notebook supplied. Was that meant?)"
+        raise Hint(f"{hint}{remark if names else ''}") from None
+    finally:
+        notebook.update(changed)
 
 
-def run(check: Callable[..., None], notebook: dict[str, Any]) -> None:
-    """Call a check with the notebook's variables that its parameters name."""
+def _call(check: Callable[..., None], notebook: dict[str, Any], given: dict[str, Any]) -> None:
+    variables = notebook | given | {"notebook": notebook}
     names = list(inspect.signature(check).parameters)
     for name in names:
-        if name not in notebook:
-            raise Hint(f"{name} is not defined. Have you run the cells above?")
-        if notebook[name] is ...:
+        if variables.get(name, ...) is not ...:
+            continue
+        if error := diagnosis.why_unset(name):
+            raise Hint(f"{name} got no value, because its cell raised {error}")
+        if name in variables:
             raise Hint(f"{name} has no value yet. Replace the three dots with your answer.")
+        raise Hint(f"{name} is not defined. Have you run the cells above?")
     try:
-        check(*(notebook[name] for name in names))
+        check(*(variables[name] for name in names))
     except AssertionError as failure:
-        raise Hint(str(failure)) from None
-    except SystemExit:  # otter would let it end the grading of every question
+        raise Hint(str(failure) or "An assert in your code failed.") from None
+    except SystemExit:
         raise Hint("Your code called exit().") from None
+    except Exception as error:
+        raise Hint(f"Trying your answer raised {diagnosis.describe(error, notebook)}") from None
+
+
+def _differ(found: Any, given: Any) -> bool:
+    if inspect.isfunction(given):
+        return not inspect.isfunction(found)
+    try:
+        return found is not given and not np.array_equal(found, given)
+    except Exception:  # a student's object may refuse to be compared in any way it likes
+        return True
 
 
 def numbers(answer: Any, what: str, count: int | None = None) -> Array:
@@ -83,11 +107,36 @@ def formula(answer: Any, what: str, **values: float) -> float:
         f"{what} should be one sympy expression, but it is a {type(answer).__name__}. "
         "Take the item out of a list from sp.solve, and the .rhs of an equation."
     )
-    strangers = sorted({str(symbol) for symbol in answer.free_symbols} - set(values))
+    known = {_spelling(name): value for name, value in values.items()}
+    strangers = sorted(str(symbol) for symbol in answer.free_symbols if _spelling(str(symbol)) not in known)
     assert not strangers, f"{what} should contain only {', '.join(values)}, but it contains {', '.join(strangers)}."
-    value = answer.subs({symbol: values[str(symbol)] for symbol in answer.free_symbols}).doit().evalf()
+    value = answer.subs({symbol: known[_spelling(str(symbol))] for symbol in answer.free_symbols}).doit().evalf()
     assert value.is_finite and abs(sp.im(value)) < 1e-9, f"{what} is not a real number for {values}."
     return float(sp.re(value))
+
+
+def _spelling(symbol: str) -> str:
+    """What y_0, y0, y₀ and y_{0} have in common, as have Omega_d, Ω_d and their forms in LaTeX."""
+    letters = unicodedata.normalize("NFKC", symbol).casefold().replace("ω", "omega")
+    return re.sub(r"\\(mathrm|text|rm)\b|[\W_]", "", letters)
+
+
+def simulated(spread: float, function: str, notebook: dict[str, Any]) -> bool:
+    """Whether the notebook shows the work behind a standard deviation, so that it is no typed guess.
+
+    Either a variable holds a sample with that spread, or the number is unrounded and a loop has called ``function``.
+    """
+    cells = notebook.get("In", [])  # IPython's record of what has been run
+    looped = any(re.search(r"\b(for|map)\b", cell) and re.search(rf"\b{function}\b", cell) for cell in cells)
+    if looped and float(f"{spread:.12g}") != spread:
+        return True
+    for value in list(notebook.values()):
+        with suppress(Exception):  # most variables are no sample
+            if 50 <= len(value) <= 100_000:
+                sample = np.array(value, dtype=float).reshape(len(value), -1)
+                if sample.shape[1] < 10 and np.any(abs(np.nanstd(sample, axis=0) / spread - 1) < 0.25):
+                    return True
+    return False
 
 
 def own_work(function: Callable[..., Any], *arguments: Any) -> Any:

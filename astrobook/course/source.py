@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from astrobook.course.public import pack
 from astrobook.sources import BuildError
 
 if TYPE_CHECKING:
@@ -26,23 +27,32 @@ _SOLUTION_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re
 _SOLUTION_LINE = re.compile(r"^( *\w+ = ).*  # SOLUTION$", re.MULTILINE)
 _STRAY_MARKER = re.compile(r"#\s*(BEGIN|END)?\s*SOLUTION", re.IGNORECASE)
 
-_SETUP = 'from astrobook.course import load_checks\n\ngrader = load_checks("{name}")'
+# Colab folds a cell that has a title, and JupyterLab one whose metadata says so.
+_SETUP = """# @title Run this cell to load the checks
+from astrobook.course import load_checks
+
+# The long line is the checks, packed so that they go wherever this notebook does.
+grader = load_checks("{name}", "{packed}")"""
+_FOLDED = {"editable": False, "cellView": "form", "jupyter": {"source_hidden": True}}
 _CLOSING = """## Hand it in
 
-Choose *Kernel → Restart Kernel and Run All Cells*, look through the checks below, save, and hand in this one `.ipynb` \
-file. The marks come from other checks, with other numbers, so test your work on cases of your own too."""
-_TEST_HEADER = """import numpy as np
-from otter.test_files import test_case
+Restart the kernel (in Colab, the session) and run all cells. Look through the checks below, save, and hand in this \
+one `.ipynb` file. The marks come from other checks, with other numbers, so test your work on cases of your own too."""
+_HEADER = """import numpy as np
 
 import astrolib as al
-from astrobook.course.checks import formula, number, numbers, own_work, run
+from astrobook.course.checks import formula, number, numbers, own_work, run, simulated
+
+SUPPLIED = {supplied!r}
+"""
+_OTTER_HEADER = """from otter.test_files import test_case
 
 OK_FORMAT = False
 name = "{name}"
 """
 _TEST_CASE = """@test_case(name="{title}", points={points}, hidden={hidden})
 def test_{function}(env):
-    run({function}, env)
+    run({function}, env, SUPPLIED)
 """
 
 
@@ -52,6 +62,8 @@ class Question:
 
     name: str
     points: int
+    prompt: str = ""
+    supplied: str = ""  # as in Assignment, down to this question
     public: str = ""
     hidden: str = ""
     rubric: str = ""
@@ -66,9 +78,13 @@ class Question:
             if isinstance(mark, ast.Call) and ast.unparse(mark.func) == "points"
         }
 
+    def public_check(self) -> str:
+        """The source of a module that defines ``hints``."""
+        return f"{_HEADER.format(supplied=self.supplied)}\n\n{self.public}"
+
     def test_file(self, with_hidden: bool) -> str:
         """The checks, in otter's exception-based format."""
-        parts = [_TEST_HEADER.format(name=self.name), self.public]
+        parts = [_OTTER_HEADER.format(name=self.name), self.public_check()]
         parts.append(_TEST_CASE.format(title="public check", points=0, hidden=False, function="hints"))
         if with_hidden:
             parts.append(re.sub(r"^@points\(.*\n", "", self.hidden, flags=re.MULTILINE))
@@ -87,6 +103,7 @@ class Assignment:
 
     name: str
     edition: str = ""  # a fingerprint of the numbers that students see
+    supplied: str = ""  # the code of the cells that have no blank to fill
     questions: list[Question] = field(default_factory=list)
     student_cells: list[dict[str, Any]] = field(default_factory=list)
     solution_cells: list[dict[str, Any]] = field(default_factory=list)
@@ -101,18 +118,23 @@ class Assignment:
             "otter": {"assignment_name": self.name, "OK_FORMAT": False, "tests": tests},
             "astrolib": {"edition": self.edition},
         }
-        cells = self.solution_cells if solved else self.student_cells
+        cells = list(self.solution_cells if solved else self.student_cells)
+        packed = pack({q.name: q.public_check() for q in self.questions if q.public})
+        first = next(k for k, cell in enumerate(cells) if cell["cell_type"] == "code")
+        cells.insert(first, _cell("code", _SETUP.format(name=self.name, packed=packed), _FOLDED))
         numbered = [{**cell, "id": f"cell-{k}"} for k, cell in enumerate(cells)]  # fixed ids make reruns identical
         return nbformat.from_dict({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": numbered})
 
     def add(self, cell_type: str, student: str | None, solution: str, **metadata: Any) -> None:
         """Append a cell to both notebooks, or with ``student=None`` to the instructor's alone."""
-        cell: dict[str, Any] = {"cell_type": cell_type, "metadata": metadata}
-        if cell_type == "code":
-            cell.update(execution_count=None, outputs=[])
         if student is not None:
-            self.student_cells.append({**cell, "source": student})
-        self.solution_cells.append({**cell, "source": solution})
+            self.student_cells.append(_cell(cell_type, student, metadata))
+        self.solution_cells.append(_cell(cell_type, solution, metadata))
+
+
+def _cell(cell_type: str, source: str, metadata: dict[str, Any]) -> dict[str, Any]:
+    unrun = {"execution_count": None, "outputs": []} if cell_type == "code" else {}
+    return {"cell_type": cell_type, "metadata": metadata, "source": source, **unrun}
 
 
 def student_notebooks(source_dir: Path) -> dict[str, NotebookNode]:
@@ -163,12 +185,17 @@ def read(name: str, text: str, seed: str = "") -> Assignment:
 def _add_shared(assignment: Assignment, cell_type: str, student: str, solution: str) -> None:
     if cell_type == "markdown":
         assignment.add(cell_type, student, solution, editable=False)
-        assignment.questions += [Question(f"q{n}", int(points)) for n, points in _HEADING.findall(student)]
-        return
-    if not any(cell["cell_type"] == "code" for cell in assignment.student_cells):
-        setup = _SETUP.format(name=assignment.name)
-        assignment.add("code", setup, setup, editable=False)
-    assignment.add(cell_type, student, solution)
+        for heading in _HEADING.finditer(student):
+            assignment.questions.append(Question(f"q{heading[1]}", int(heading[2]), student[heading.start() :]))
+    else:
+        assignment.add(cell_type, student, solution)
+        assignment.supplied += _setting_up(student) if student == solution else ""
+
+
+def _setting_up(cell: str) -> str:
+    """What a cell defines, without its plots, its printing and IPython's commands."""
+    statements = ast.parse(re.sub(r"^[%!].*", "", cell, flags=re.MULTILINE)).body
+    return "".join(f"{ast.unparse(statement)}\n" for statement in statements if not isinstance(statement, ast.Expr))
 
 
 def _add_marking(assignment: Assignment, kind: str, text: str) -> None:
@@ -184,6 +211,7 @@ def _add_marking(assignment: Assignment, kind: str, text: str) -> None:
     if kind == "rubric":
         assignment.add("markdown", None, f"**Rubric**\n\n{text}", editable=False)
     elif kind == "public":
+        question.supplied = assignment.supplied
         call = f'grader.check("{question.name}")'
         assignment.add("code", call, call, editable=False)
 

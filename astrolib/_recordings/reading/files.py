@@ -37,7 +37,7 @@ def read_sheet(path: Path, sheet: str | None, encoding: str | None, decimal: str
         return Sheet(_read_workbook(data, sheet), None)
     if sheet is not None:
         raise ValueError(f"sheet is for xlsx workbooks, and this is not one; got sheet={sheet!r}.")
-    text = _decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+    text = decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
     refuse_over(text.count("\n"), MAX_ROWS, "rows")
     # A quotation mark in a comment must not open a field.
     lines = [line.replace('"', "") if is_comment(line.lstrip()) else line for line in text.split("\n")]
@@ -61,7 +61,7 @@ def uncomment(cell: str) -> str:
     return _COMMENT.sub("", cell, count=1)
 
 
-def _decode(data: bytes, encoding: str | None) -> str:
+def decode(data: bytes, encoding: str | None) -> str:
     try:
         text = data.decode(encoding or _encoding(data))
     except (LookupError, UnicodeError):

@@ -1,0 +1,36 @@
+"""Turn an error in a student's code into words that a student can act on."""
+
+import re
+import traceback
+from typing import Any
+
+_ADVICE = {
+    r"has no callable (\w+) method": r"np.\1 works only on numbers. On symbols, use sp.\1.",
+    r"Cannot convert expression to float": "The math module works only on numbers. On symbols, use sp.exp or sp.log.",
+    r"unsupported operand type\(s\) for \^|'bitwise_xor'": "In Python, a power is written ** and not ^.",
+    r"'ellipsis'": "Three dots are still standing in for an answer.",
+    r"No module named '(\w+)": r"The package \1 is not installed here.",
+}
+# The source of each cell that has raised an error in this session, with that error.
+_failed_cells: list[tuple[str, str]] = []
+
+
+def describe(error: BaseException, notebook: dict[str, Any] | None = None) -> str:
+    """The error's name and message, the line of the notebook that raised it, and advice if it is a common one."""
+    message = " ".join(str(error).split())
+    words = f"{type(error).__name__}: {message:.200}".rstrip(": .")
+    own = [step for step in traceback.walk_tb(error.__traceback__) if step[0].f_globals is notebook]
+    if own and (line := traceback.StackSummary.extract(iter(own))[-1].line):
+        words += f", at `{line:.100}`"
+    advice = [found.expand(text) for pattern, text in _ADVICE.items() if (found := re.search(pattern, message))]
+    return " ".join([f"{words}.", *advice])
+
+
+def note_failure(cell: str, error: BaseException) -> None:
+    _failed_cells.append((cell, describe(error)))
+
+
+def why_unset(name: str) -> str | None:
+    """The error of the latest cell that was meant to set ``name``, if there is one."""
+    sets_it = re.compile(rf"^[ \t]*(def {name}\b|[\w, ()]*\b{name}\b[\w, ()]*=(?!=))", re.MULTILINE)
+    return next((error for cell, error in reversed(_failed_cells) if sets_it.search(cell)), None)
