@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import astrolib
-from astrobook.publish import repository
+from astrobook import repository
 from astrobook.publish.execute import execute_pages
 from astrobook.sources import IN_WHEEL, PACKAGE, ROOT, BuildError, pages
 
@@ -32,7 +32,7 @@ TEX_FAULT = re.compile(
 def build_html(destination: Path, root: Path = ROOT) -> Path:
     """Bring the site in ``destination`` up to date, and return its front page."""
     earlier = _earlier_build(destination)
-    inputs = _digest([*_inputs(root), *(page.path for page in pages(root))], repository.remote(root))
+    inputs = _digest([*_inputs(root), *(page.path for page in pages(root))], repr(repository.find(root)))
     if earlier["inputs"] != inputs or not all((destination / name).is_file() for name in earlier["files"]):
         with _sphinx(root, "html") as built:
             _deliver(built, destination, earlier, inputs)

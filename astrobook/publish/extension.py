@@ -15,17 +15,18 @@ from sphinx.errors import ConfigError
 from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node
 
-from astrobook.publish import latex, notebooks, repository, search, typography
+from astrobook import repository
+from astrobook.publish import latex, launch, notebooks, search, typography
 from astrobook.publish.execute import KERNEL_ENVIRONMENT
 from astrobook.sources import BuildError
 
 HERE = Path(__file__).parent
 logger = logging.getLogger(__name__)
+_repository = cache(repository.find)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ.update(KERNEL_ENVIRONMENT)  # for a plain `jupyter-book build`, which starts the kernels itself
-    app.add_config_value("astrolib_binder", None, "html", types=[str])
     app.add_css_file("book.css", priority=900)
     app.add_js_file("book.js", loading_method="defer")
     app.connect("config-inited", _configure)
@@ -49,10 +50,11 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.latex_elements["preamble"] = (HERE / "templates" / "preamble.tex").read_text(encoding="utf-8")
     options = config.html_theme_options
     # The theme's own buttons would open the MyST source, so the address is taken away from it.
-    setting, branch = options.pop("repository_url", ""), options.pop("repository_branch", "HEAD")
+    options.pop("repository_url", None)
+    options.pop("repository_branch", None)
     try:
-        config.astrolib_binder = repository.binder_url(setting, repository.remote(Path(app.srcdir)), branch)
-    except ValueError as error:
+        _repository(Path(app.srcdir))
+    except BuildError as error:
         raise ConfigError(str(error)) from None
 
 
@@ -114,8 +116,8 @@ def _link_assignments(app: Sphinx, doctree: nodes.document, docname: str) -> Non
         known, file = _assignments(Path(app.srcdir)), f"assignments/{name}.ipynb"
         if name not in known:
             logger.warning(f"There is no assignment {name!r}; choose from {', '.join(known)}.", location=link)
-        elif scheme == "assignment-binder" and app.config.astrolib_binder:
-            link["refuri"] = repository.launch_url(app.config.astrolib_binder, file)
+        elif scheme == "assignment-binder" and (source := _repository(Path(app.srcdir))):
+            link["refuri"] = launch.binder_url(source, file)
         elif scheme == "assignment-binder":
             link.parent.remove(link)
         elif app.builder.format == "html":
@@ -132,8 +134,8 @@ def _add_buttons(app: Sphinx, pagename: str, template: str, context: dict[str, A
         return
     address = context["pathto"](f"notebooks/{file}", 1)
     buttons = [_button("Notebook", address, "Download this page as a Jupyter notebook", "fa-download")]
-    if app.config.astrolib_binder:
-        address = repository.launch_url(app.config.astrolib_binder, file)
+    if source := _repository(Path(app.srcdir)):
+        address = launch.binder_url(source, file)
         buttons.insert(0, _button("Binder", address, "Run this page on Binder", "fa-rocket"))
     context["header_buttons"][:0] = buttons
 

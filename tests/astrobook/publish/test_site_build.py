@@ -4,13 +4,12 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
 from bs4 import BeautifulSoup
 from sample_book import ROOT, build, cell, write_book
 
 import astrolib
 from astrobook.publish import build as builder
-from astrobook.publish.repository import binder_url, remote
+from astrobook.repository import remote
 
 ASSIGNMENT = min((ROOT / "book" / "assignments").glob("*.md"))
 
@@ -73,38 +72,6 @@ def test_launch_buttons_appear_with_a_remote_and_a_rebuild_replaces_only_its_own
     assert not any(b"hunter2" in file.read_bytes() for file in site.rglob("*") if file.is_file())
     assert (site / "CNAME").exists() and not (site / "book" / "ch2.html").exists()
     assert remote(tmp_path / "book") == ""  # as for a package installed inside someone's repository
-
-
-@pytest.mark.parametrize(
-    ("origin", "spec"),
-    [
-        ("https://github.com/lab/course", "gh/lab/course"),
-        ("https://github.com/lab/my.course.git/", "gh/lab/my.course"),
-        ("git@github.com:lab/course.git", "gh/lab/course"),
-        ("ssh://git@github.com:22/lab/course.git", "gh/lab/course"),
-        ("https://user:p@ss@GitHub.com/lab/course.git?token=secret", "gh/lab/course"),
-        ("git@gitlab.com:faculty/lab/course.git", "gl/faculty%2Flab%2Fcourse"),
-        ("https://token@codeberg.org/lab/course.git", "git/https%3A%2F%2Fcodeberg.org%2Flab%2Fcourse"),
-    ],
-)
-def test_a_public_remote_gives_a_binder_address(origin, spec):
-    assert binder_url("", origin, "HEAD") == f"https://mybinder.org/v2/{spec}/HEAD"
-
-
-@pytest.mark.parametrize(
-    "origin",
-    ["", "/home/me/book", "../book", "file:///home/me/book", "C:/Users/me/book", r"C:\me\book", "work:lab/course.git"]
-    + ["https://git.internal.example/lab/course", "https://github.com.example/lab/course", "https://github.com/lab"],
-)
-def test_a_local_or_private_remote_gives_none(origin):
-    assert binder_url("", origin, "HEAD") is None
-
-
-def test_the_setting_overrides_the_remote_and_may_name_any_host():
-    address = binder_url("https://me:secret@git.example/lab/course", "git@github.com:a/b.git", "term/1")
-    assert address == "https://mybinder.org/v2/git/https%3A%2F%2Fgit.example%2Flab%2Fcourse/term%2F1"
-    with pytest.raises(ValueError, match="repository.url"):
-        binder_url("lab/course", "", "HEAD")
 
 
 def test_units_and_punctuation_are_bound_in_prose_and_code_is_left_alone(tmp_path):
