@@ -1,4 +1,4 @@
-"""The subcommands ``astrolib assignments`` and ``astrolib grade``."""
+"""The subcommands ``astrolib assignments``, ``astrolib grade`` and ``astrolib gradebook``."""
 
 import argparse
 import math
@@ -8,26 +8,28 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from astrobook import repository
 from astrobook.course import handout, source
 from astrobook.sources import ROOT
 
 
 def add_commands(subparsers: Any) -> None:
-    """Add both subcommands. Each sets ``run``, which takes the parsed arguments and returns the exit status."""
+    """Add the subcommands. Each sets ``run``, which takes the parsed arguments and returns the exit status."""
     summary = "write the students' notebooks, and the instructor's autograders and solutions"
     make = subparsers.add_parser("assignments", help=summary, description=f"{summary.capitalize()}.")
     make.add_argument("folder", type=_path, metavar="DIR", help="gets NAME/student and NAME/autograder for each")
     make.add_argument("--seed", default="", help="a secret phrase that changes the numbers (default: the book's own)")
+    make.add_argument("--gradescope", action="store_true", help="also write NAME/autograder/gradescope.zip")
     make.set_defaults(run=_assignments)
 
     grade = subparsers.add_parser(
         "grade",
-        help="grade a folder of notebooks into a CSV file",
-        description="Grade a folder of notebooks into a CSV file. This RUNS THE STUDENTS' CODE with your rights: "
-        "the book's page 'For instructors' says how to isolate it.",
+        help="grade the students' notebooks into a CSV file and a page for marking",
+        description="Grade the students' notebooks into a CSV file, and write a page for marking the written answers. "
+        "This RUNS THE STUDENTS' CODE with your rights: the book's page 'For instructors' says how to isolate it.",
     )
     grade.add_argument("assignment", type=_path, metavar="ASSIGNMENT", help="DIR/NAME, or its autograder.zip")
-    grade.add_argument("submissions", type=_path, metavar="SUBMISSIONS", help="a folder; its subfolders are read too")
+    grade.add_argument("submissions", type=_path, metavar="SUBMISSIONS", help="a platform's zip file, or a folder")
     grade.add_argument("-o", "--output", type=_path, default=Path("grades.csv"), help="default: %(default)s")
     grade.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
     for flag, kind, default, meaning in [
@@ -37,6 +39,18 @@ def add_commands(subparsers: Any) -> None:
     ]:
         grade.add_argument(flag, type=_positive(kind), default=default, help=f"{meaning} (default: %(default)s)")
     grade.set_defaults(run=_grade)
+
+    summary = "enter the totals in Canvas's or Moodle's gradebook, and write each student's feedback"
+    fill = subparsers.add_parser("gradebook", help=summary, description=f"E{summary[1:]}.")
+    fill.add_argument("grades", type=_path, metavar="GRADES", help="the CSV file, with the marker's points in it")
+    fill.add_argument("export", type=_path, metavar="EXPORT", nargs="?", help="leave it out for the feedback alone")
+    fill.add_argument("-o", "--output", type=_path, help="the filled gradebook (default: GRADES-upload.csv)")
+    fill.add_argument("--feedback", type=_path, metavar="DIR", help="for the pages (default: GRADES-feedback)")
+    fill.add_argument("--column", metavar="TITLE", help="the column to fill, or part of its title")
+    fill.add_argument("--scale", action="store_true", help="convert the totals to the column's own maximum")
+    fill.add_argument("--regrade", action="store_true", help="replace grades that the gradebook has already")
+    fill.add_argument("--overwrite", action="store_true", help="replace the output and the pages if they exist")
+    fill.set_defaults(run=_gradebook)
 
 
 def _path(text: str) -> Path:
@@ -53,10 +67,10 @@ def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
 
 
 def _assignments(args: argparse.Namespace) -> int:
-    status = 0
+    status, install = 0, repository.install_cell(repository.find(ROOT))
     for assignment in source.read_all(ROOT / "book" / "assignments", args.seed):
         folder = args.folder / assignment.name
-        if edited := handout.write(assignment, folder):
+        if edited := handout.write(assignment, folder, install, args.gradescope):
             names = " and ".join(map(str, edited))
             print(f"Left {folder} as it was, to keep your edits to {names}. Move them, and run again.", file=sys.stderr)
             status = 1
@@ -67,13 +81,12 @@ def _assignments(args: argparse.Namespace) -> int:
 
 
 def _grade(args: argparse.Namespace) -> int:
-    from astrobook.course.grading import Grader
+    from astrobook.course.reports import grade
 
-    grader = Grader(args.assignment, args.timeout, args.memory)
-    try:
-        statuses = grader.grade_folder(args.submissions, args.output, args.overwrite, args.jobs)
-    except KeyboardInterrupt:
-        print(f"Interrupted. {args.output} has only the rows that were finished.", file=sys.stderr)
-        return 130
-    print(f"Wrote {args.output}: " + ", ".join(f"{count} {status}" for status, count in statuses.most_common()) + ".")
-    return 0
+    return grade(args)
+
+
+def _gradebook(args: argparse.Namespace) -> int:
+    from astrobook.course.reports import gradebook
+
+    return gradebook(args)

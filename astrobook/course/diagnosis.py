@@ -9,7 +9,6 @@ _ADVICE = {
     r"Cannot convert expression to float": "The math module works only on numbers. On symbols, use sp.exp or sp.log.",
     r"unsupported operand type\(s\) for \^|'bitwise_xor'": "In Python, a power is written ** and not ^.",
     r"'ellipsis'": "Three dots are still standing in for an answer.",
-    r"No module named '(\w+)": r"The package \1 is not installed here.",
 }
 # The source of each cell that has raised an error in this session, with that error.
 _failed_cells: list[tuple[str, str]] = []

@@ -1,31 +1,34 @@
 """Write an assignment's files: the students' notebook, and the instructor's autograder and solutions."""
 
 import hashlib
-import io
 import json
-import zipfile
 from pathlib import Path
 
+from astrobook.course import autograder
 from astrobook.course.source import Assignment
 
-# Inside autograder.zip, beside what otter needs: what the columns of the grade sheet are.
-SYLLABUS = "assignment.json"
 # In an assignment's folder: the hashes of the files as they were written, which tell whether anyone has edited them.
 _RECORD = ".written.json"
+_GRADESCOPE = "autograder/gradescope.zip"
 
 
-def write(assignment: Assignment, folder: Path) -> list[Path]:
+def write(assignment: Assignment, folder: Path, install: str = "", gradescope: bool = False) -> list[Path]:
     """Bring ``folder`` up to date. If edited files are in the way, return them and change nothing.
 
     It is all or nothing because a notebook and its autograder must have the same numbers.
     """
     import nbformat
 
+    name, checks = assignment.name, autograder.members(assignment)
     files = {
-        f"student/{assignment.name}.ipynb": nbformat.writes(assignment.notebook()).encode(),
-        f"autograder/{assignment.name}-solutions.ipynb": nbformat.writes(assignment.notebook(solved=True)).encode(),
-        "autograder/autograder.zip": _autograder(assignment),
+        f"student/{name}.ipynb": nbformat.writes(assignment.notebook(False, install)).encode(),
+        f"autograder/{name}-solutions.ipynb": nbformat.writes(assignment.notebook(True, install)).encode(),
+        "autograder/autograder.zip": autograder.zipped(checks),
     }
+    if gradescope or (folder / _GRADESCOPE).exists():  # once there, it must follow the notebook's numbers
+        from astrobook.course.gradescope import installation
+
+        files[_GRADESCOPE] = autograder.zipped(installation() | checks)
     hashes = {name: _hash(content) for name, content in files.items()}
     recorded = _recorded(folder)
     present = {name: _hash((folder / name).read_bytes()) for name in files if (folder / name).exists()}
@@ -37,24 +40,6 @@ def write(assignment: Assignment, folder: Path) -> list[Path]:
         (folder / name).write_bytes(files[name])
     (folder / _RECORD).write_text(json.dumps(hashes, indent=1))
     return []
-
-
-def _autograder(assignment: Assignment) -> bytes:
-    """The archive that ``otter run`` takes. It lacks only the scripts that build a Docker image."""
-    checked = [question for question in assignment.questions if question.hidden]
-    syllabus = {
-        "name": assignment.name,
-        "edition": assignment.edition,
-        "checked": {question.name: question.points for question in checked},
-        "written": {question.name: question.points for question in assignment.questions if question.rubric},
-    }
-    members = {f"tests/{question.name}.py": question.test_file(with_hidden=True) for question in checked}
-    members |= {"otter_config.json": json.dumps({"lang": "python"}), SYLLABUS: json.dumps(syllabus, indent=1)}
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(zipfile.ZipInfo(name), text)  # with no date, so that reruns are identical
-    return buffer.getvalue()
 
 
 def _recorded(folder: Path) -> dict[str, str]:

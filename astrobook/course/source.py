@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from astrobook import repository
 from astrobook.course.public import pack
 from astrobook.sources import BuildError
 
@@ -66,6 +67,7 @@ class Question:
     supplied: str = ""  # as in Assignment, down to this question
     public: str = ""
     hidden: str = ""
+    model: str = ""  # the answer in words
     rubric: str = ""
 
     def hidden_points(self) -> dict[str, int]:
@@ -108,8 +110,8 @@ class Assignment:
     student_cells: list[dict[str, Any]] = field(default_factory=list)
     solution_cells: list[dict[str, Any]] = field(default_factory=list)
 
-    def notebook(self, solved: bool = False) -> NotebookNode:
-        """The students' notebook, or the instructor's, which has the solutions and rubrics too."""
+    def notebook(self, solved: bool = False, install: str = "") -> NotebookNode:
+        """The students' notebook, or the instructor's with solutions and rubrics. ``install`` is code to run first."""
         import nbformat
 
         tests = {q.name: q.test_file(with_hidden=False) for q in self.questions if q.public}
@@ -121,7 +123,8 @@ class Assignment:
         cells = list(self.solution_cells if solved else self.student_cells)
         packed = pack({q.name: q.public_check() for q in self.questions if q.public})
         first = next(k for k, cell in enumerate(cells) if cell["cell_type"] == "code")
-        cells.insert(first, _cell("code", _SETUP.format(name=self.name, packed=packed), _FOLDED))
+        setup = [install, _SETUP.format(name=self.name, packed=packed)]
+        cells[first:first] = [_cell("code", code, _FOLDED) for code in setup if code]
         numbered = [{**cell, "id": f"cell-{k}"} for k, cell in enumerate(cells)]  # fixed ids make reruns identical
         return nbformat.from_dict({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": numbered})
 
@@ -133,13 +136,14 @@ class Assignment:
 
 
 def _cell(cell_type: str, source: str, metadata: dict[str, Any]) -> dict[str, Any]:
-    unrun = {"execution_count": None, "outputs": []} if cell_type == "code" else {}
+    unrun: dict[str, Any] = {"execution_count": None, "outputs": []} if cell_type == "code" else {}
     return {"cell_type": cell_type, "metadata": metadata, "source": source, **unrun}
 
 
 def student_notebooks(source_dir: Path) -> dict[str, NotebookNode]:
     """Each assignment's notebook for students, by name, with the book's own numbers."""
-    return {assignment.name: assignment.notebook() for assignment in read_all(source_dir)}
+    install = repository.install_cell(repository.find(source_dir.parent.parent))
+    return {assignment.name: assignment.notebook(install=install) for assignment in read_all(source_dir)}
 
 
 def read_all(source_dir: Path, seed: str = "") -> list[Assignment]:
@@ -203,6 +207,7 @@ def _add_marking(assignment: Assignment, kind: str, text: str) -> None:
         raise ValueError(f"a cell tagged {kind} must follow a heading such as '## Question 1. Title (3 points)'.")
     question = assignment.questions[-1]
     if kind == "answer":
+        question.model = text
         assignment.add("markdown", UNANSWERED, text, tags=[f"answer-{question.name}"], deletable=False)
         return
     if getattr(question, kind):

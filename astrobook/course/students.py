@@ -1,0 +1,103 @@
+"""Sort the files of a download by student, and each student's notebooks by age."""
+
+import json
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+from astrobook.course.archives import MAX_FILE_MB, File
+
+# docs/grading.md says where these patterns come from.
+_MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_[a-z]+")
+_CANVAS = re.compile(
+    r"""(?P<name>\w*?) _? (?P<late>(?<![^_])(?:LATE|late)_)? (?<![^_]) (?P<id>anon_[a-zA-Z0-9]{5}|\d+)
+        _ (?: (?P<serial>\d+)_. | (?:text|link)\.html$ )""",
+    re.VERBOSE,
+)
+_COPY_NUMBER = re.compile(r"(?:\s*\(|-|[ _-]v|[ _-]attempt[ _-]?)(\d{1,3})\)?(?:\.[a-z]+)+$", re.IGNORECASE)
+NOT_OPENED = (".7z", ".rar", ".tar", ".gz", ".tgz")
+_SAME_MOMENT = 60  # s: a platform may stamp each file with the time at which it joined the download
+
+
+@dataclass
+class Student:
+    """One row of the grades. Only a platform's download says whose a file is: otherwise each notebook is a row."""
+
+    name: str
+    id: str = ""
+    late: bool = False
+    notebooks: list[File] = field(default_factory=list)
+    others: list[File] = field(default_factory=list)
+
+
+def by_student(files: list[File]) -> tuple[list[Student], list[File]]:
+    """The students, and the files that are neither notebooks nor known to be anyone's."""
+    # Canvas never gives two files one number, as hw_1_2_ann and hw_1_2_bob would have it.
+    numbered = defaultdict(set)
+    for part in filter(None, (platform_part(file.name) for file in files)):
+        if serial := part.groupdict().get("serial"):
+            numbered[part["name"], part["id"], serial].add(part.string.removesuffix(".zip"))
+    coincidence = any(len(names) > 1 for names in numbered.values())
+
+    students: dict[object, Student] = {}
+    strays = []
+    for file in files:
+        match, is_notebook = platform_part(file.name), _could_be_a_notebook(file)
+        if match and not (coincidence and match.re is _CANVAS):
+            key = match["id"] if match.re is _MOODLE else (match["name"], match["id"])
+            student = students.setdefault(key, Student(match["name"] or match["id"], match["id"]))
+            student.late |= bool(match.groupdict().get("late"))
+            (student.notebooks if is_notebook else student.others).append(file)
+        elif is_notebook:
+            students[file] = Student(plain_name(file.name), notebooks=[file])
+        else:
+            strays.append(file)
+    return list(students.values()), strays
+
+
+def plain_name(name: str) -> str:
+    """What to call the author of a file that no platform has named."""
+    return re.sub(r"(\.(ipynb|json|txt))+$", "", name)
+
+
+def platform_part(name: str) -> re.Match[str] | None:
+    """The folder or file in this path that Moodle or Canvas named."""
+    matches = (pattern.match(part) for pattern in (_MOODLE, _CANVAS) for part in name.split("/"))
+    return next(filter(None, matches), None)
+
+
+def latest(files: list[File]) -> list[File]:
+    """The last of a student's files, or all of those among which neither number, time nor name can decide."""
+    last = max(map(_serial, files))
+    files = [file for file in files if _serial(file) == last]
+    newest = max(file.time for file in files)
+    files = [file for file in files if file.time >= newest - _SAME_MOMENT]
+    highest = max(map(_copy_number, files))
+    return [file for file in files if _copy_number(file) == highest]
+
+
+def _serial(file: File) -> int:
+    """Canvas numbers its files as they arrive."""
+    match = platform_part(file.name)
+    return int(match and match.groupdict().get("serial") or 0)
+
+
+def _copy_number(file: File) -> int:
+    match = _COPY_NUMBER.search(file.name)
+    return int(match[1]) if match else 0
+
+
+def _could_be_a_notebook(file: File) -> bool:
+    """Browsers and platforms rename notebooks, so the content counts too. In doubt, a file gets a row."""
+    suffix = PurePosixPath(file.name.lower()).suffix
+    if file.fault or suffix == ".ipynb" or suffix in NOT_OPENED or re.search(r"\.ipynb.*\.(json|txt)$", file.name):
+        return True
+    if file.size > MAX_FILE_MB * 1e6:
+        return suffix == ".json"
+    try:
+        content = file.read()
+    except Exception:  # the row will give the reason
+        return suffix in (".json", ".txt", "")
+    text = content[:100_000].decode(json.detect_encoding(content), "ignore").lstrip()
+    return text.startswith("{") and '"cell_type"' in text
