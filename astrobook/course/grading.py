@@ -58,7 +58,11 @@ class Grader:
         elif rejected:
             row = rejected.pop()
         else:
-            row = Row("no notebook", student.others[0].name if student.others else "", ["No notebook was handed in."])
+            row = Row(
+                "no notebook",
+                student.others[0].name if student.others else "",
+                ["None of the files is a Jupyter notebook."],
+            )
         row.student = student
         row.notes += [f"Not graded: {other.file}. {other.notes[0]}" for other in rejected]
         row.notes += [f"Another attempt, not counted: {file.name}" for file in notebooks if file.name != row.file]
@@ -143,9 +147,9 @@ def _row(report: dict[str, Any]) -> Row:
     if len(failed) > _MAX_LINES_NOTED:
         notes.append(f"{len(failed) - _MAX_LINES_NOTED} more lines failed.")
     for question, mark in marks.items():
-        notes += [f"{question}, {check} (-{points}): {fault}" for check, points, fault in mark["failures"]]
         if mark["hint"] and mark["hint"] not in (fault for _, _, fault in mark["failures"]):
             notes.append(f"{question}, hint: {mark['hint']}")
+        notes += [f"{question}, {check} (-{points}): {fault}" for check, points, fault in mark["failures"]]
     scores = {question: mark["score"] for question, mark in marks.items()}
     hints = {question: mark["hint"] for question, mark in marks.items()}
     return Row("cell errors" if failed else "ok", notes=notes, scores=scores, hints=hints)

@@ -47,6 +47,7 @@ def grade(args: argparse.Namespace) -> int:
     statuses = Counter(row.status for row in rows)
     print(f"Wrote {output}: " + ", ".join(f"{count} {status}" for status, count in statuses.most_common()) + ".")
     _list("Not notebooks, and not graded", [file.name for file in strays + [f for s in everyone for f in s.others]], 10)
+    _list("Of several attempts, these were counted", [row.file for row in rows if len(row.student.notebooks) > 1])
     _list("These need a look", [f"{row.student.name}: {doubt}" for row in rows if (doubt := _doubt(row))])
     if statuses["crashed"] and not any(row.scores for row in rows):
         cause = next(row.notes[0] for row in rows if row.status == "crashed")

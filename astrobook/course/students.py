@@ -33,20 +33,13 @@ class Student:
 
 def by_student(files: list[File]) -> tuple[list[Student], list[File]]:
     """The students, and the files that are neither notebooks nor known to be anyone's."""
-    # Canvas never gives two files one number, as hw_1_2_ann and hw_1_2_bob would have it.
-    numbered = defaultdict(set)
-    for part in filter(None, (platform_part(file.name) for file in files)):
-        if serial := part.groupdict().get("serial"):
-            numbered[part["name"], part["id"], serial].add(part.string.removesuffix(".zip"))
-    coincidence = any(len(names) > 1 for names in numbered.values())
-
+    lookalikes = _not_from_canvas(files)
     students: dict[object, Student] = {}
     strays = []
     for file in files:
         match, is_notebook = platform_part(file.name), _could_be_a_notebook(file)
-        if match and not (coincidence and match.re is _CANVAS):
-            key = match["id"] if match.re is _MOODLE else (match["name"], match["id"])
-            student = students.setdefault(key, Student(match["name"] or match["id"], match["id"]))
+        if match and (match.re is _MOODLE or match["id"] not in lookalikes):
+            student = students.setdefault(match["id"], Student(match["name"] or match["id"], match["id"]))
             student.late |= bool(match.groupdict().get("late"))
             (student.notebooks if is_notebook else student.others).append(file)
         elif is_notebook:
@@ -56,6 +49,16 @@ def by_student(files: list[File]) -> tuple[list[Student], list[File]]:
     return list(students.values()), strays
 
 
+def _not_from_canvas(files: list[File]) -> set[str]:
+    """Would-be ids that two names share, or under which two files have one number, as in hw_1_2_ann and hw_1_2_bob."""
+    seen = defaultdict(set)
+    for part in (platform_part(file.name) for file in files):
+        if part and part.re is _CANVAS:
+            seen[part["id"], "name"].add(part["name"])
+            seen[part["id"], part["serial"]].add(part.string)
+    return {identity for (identity, _), found in seen.items() if len(found) > 1}
+
+
 def plain_name(name: str) -> str:
     """What to call the author of a file that no platform has named."""
     return re.sub(r"(\.(ipynb|json|txt))+$", "", name)
@@ -63,8 +66,9 @@ def plain_name(name: str) -> str:
 
 def platform_part(name: str) -> re.Match[str] | None:
     """The folder or file in this path that Moodle or Canvas named."""
-    matches = (pattern.match(part) for pattern in (_MOODLE, _CANVAS) for part in name.split("/"))
-    return next(filter(None, matches), None)
+    *folders, file = name.split("/")
+    uploads = [*(part for part in folders if part.lower().endswith(".zip")), file]  # Canvas makes no folders
+    return next(filter(None, [*map(_MOODLE.match, [*folders, file]), *map(_CANVAS.match, uploads)]), None)
 
 
 def latest(files: list[File]) -> list[File]:

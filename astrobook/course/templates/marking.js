@@ -55,6 +55,6 @@ showProgress();
 // Formulas only: the macros that make links or styles are left out.
 window.MathJax = {
   tex: { inlineMath: [["$", "$"]], packages: ["base", "ams", "configmacros", "noundefined"], macros: { mmlToken: "" } },
-  startup: { elements: [".math"] },
+  startup: { elements: [".typeset"] },
   options: { enableMenu: false },
 };

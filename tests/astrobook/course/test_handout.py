@@ -11,7 +11,7 @@ import pytest
 from nbclient import NotebookClient
 
 from astrobook.cli import main
-from astrobook.course import source, student_notebooks
+from astrobook.course import load_checks, source, student_notebooks
 from astrobook.sources import ROOT
 
 SOURCES = ROOT / "book" / "assignments"
@@ -53,6 +53,8 @@ def test_student_notebooks_are_plain_and_hold_no_secret(notebooks):
         nbformat.validate(notebook)
         written = nbformat.writes(notebook)
         assert leaks(written) == []
+        (packed,) = re.findall(r'load_checks\("[^"]+", "([^"]+)"\)', "".join(cell.source for cell in notebook.cells))
+        assert leaks("".join(load_checks(name, packed).sources.values())) == []
         assert not re.search(r"SOLUTION|secret_|<<\w+>>|```\{|\+\+\+|hidden=True|Rubric", written)
         solutions = nbformat.writes(source.read(name, TEXTS[name]).notebook(solved=True))
         assert len(leaks(solutions)) > 10  # so the search can find them
@@ -70,17 +72,20 @@ def test_the_site_offers_the_notebooks_and_holds_no_secret(site):
             assert leaks(html.unescape(re.sub(r"<[^>]*>", "", text)) if path.suffix == ".html" else text) == [], path
 
 
-def test_public_checks_work_from_one_renamed_file(notebooks, tmp_path):
+def test_public_checks_give_plain_hints_with_no_file_and_no_otter(notebooks, tmp_path):
     notebook = nbformat.reads(nbformat.writes(notebooks[FIRST]), 4)
     (cell,) = [cell for cell in notebook.cells if "x_later = ..." in cell.source]
     cell.source = cell.source.replace("x_later = ...", "x_later = y0 * sp.exp(-t)")
-    nbformat.write(notebook, tmp_path / "my work (1).ipynb")
-    (tmp_path / "broken.ipynb").write_text("{")
-    (tmp_path / "tests").mkdir()
-    NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    (cell,) = [cell for cell in notebook.cells if "rival = ..." in cell.source]
+    cell.source = f"np.exp(t)\n{cell.source}"
+    notebook.cells.append(nbformat.v4.new_code_cell("import sys; print('otter' in sys.modules)"))
+    NotebookClient(notebook, allow_errors=True, resources={"metadata": {"path": str(tmp_path)}}).execute()
     shown = {cell.source: str(cell.get("outputs")) for cell in notebook.cells}
     assert "Have you given z in place of x?" in shown['grader.check("q1")']
     assert "level_train has no value yet" in shown["grader.check_all()"]
+    assert "On symbols, use sp.exp" in shown['grader.check("q3")']
+    assert "Error at line" not in shown["grader.check_all()"]
+    assert notebook.cells[-1].outputs[0].text == "False\n"
 
 
 def test_a_seed_changes_the_numbers_and_is_written_nowhere():

@@ -1,5 +1,6 @@
 """The assignments' checks give the right marks and hints. The notebooks run in this process, which is quick."""
 
+import ast
 from functools import cache
 
 import matplotlib.pyplot as plt
@@ -7,6 +8,7 @@ import pytest
 from otter.test_files import ExceptionTestFile
 
 from astrobook.course import source
+from astrobook.course.public import PublicChecks
 from astrobook.sources import ROOT
 
 SOURCES = ROOT / "book" / "assignments"
@@ -39,9 +41,11 @@ def solved(name, seed=""):
 def mark(question, variables):
     """The points lost, and the public check's hint if it has one."""
     checks = ExceptionTestFile.from_string(question.test_file(with_hidden=True))
+    checks.test_cases = [case for case in checks.test_cases if case.hidden]
     checks.run(variables)
     assert checks.possible == question.points
-    return question.points - checks.score, "" if checks.passed_all_public else checks.summary(public_only=True)
+    public = PublicChecks("", {question.name: question.public_check()}).check(question.name, variables)
+    return question.points - checks.score, "" if public.passed_all else repr(public)
 
 
 def mark_all(assignment, variables):
@@ -69,7 +73,18 @@ def test_the_blank_notebook_runs_and_gets_hints_but_no_marks(name):
     blank = assignment(name)
     marks = mark_all(blank, execute(code_of(blank.notebook()), {}))
     assert {q: lost for q, (lost, _) in marks.items()} == {q.name: q.points for q in blank.questions if q.hidden}
-    assert all("Hint: " in hint for _, hint in marks.values())
+    assert all(hint.startswith(f"{q}: Hint: ") for q, (_, hint) in marks.items())
+
+
+def parameters(code, functions):
+    chosen = [node for node in ast.parse(code).body if getattr(node, "name", "") in functions]
+    return {argument.arg for function in chosen for argument in function.args.args}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_public_check_tries_every_variable_that_the_marks_depend_on(name):
+    for question in assignment(name).questions:
+        assert parameters(question.hidden, question.hidden_points()) <= parameters(question.public, ["hints"])
 
 
 @pytest.mark.parametrize(
@@ -108,6 +123,7 @@ heights[cue_on // 10 % 2 :: 2] = 0
 heights[cue_on // 10 + 5 :] = 0
 heights[cue_on // 10 + 6 : cue_off // 10 : 3] = 1
 """
+INTEGERS = "np.asarray(t)\n    Gamma, peak, last = np.zeros_like(t)"
 MISTAKES = [
     # assignment, question, old, new, points lost, part of the hint
     (SYNAPSE, 1, "1 - spent - refilling", "1 - spent", 3, "do not add up to 1"),
@@ -138,11 +154,45 @@ MISTAKES = [
     (RHYTHM, 2, "(U0 < synapse.U_thr) != (synapse.U0 < synapse.U_thr)", "U0 < synapse.U_thr", 1, "Which side"),
     (RHYTHM, 3, "", "band_low, band_high = (meanfield.f_thr(s, glia) for s in (mine, neighbour))", 3, "the average"),
     (RHYTHM, 4, "", "heights = 0.5 * ((cue_on - 40 < peak_times) & (peak_times < cue_off))", 5, "skip peaks"),
-    (RHYTHM, 4, "", WASTEFUL, 2, ""),
+    (RHYTHM, 4, "", WASTEFUL, 2, "fewer releases"),
+    # Wrong only for integers
+    (SYNAPSE, 2, "np.array(released)", "np.array(released).astype(np.asarray(spikes).dtype)", 1, "zeros_like"),
+    (ALPHA, 1, "np.asarray(t, dtype=float)\n    Gamma, peak, last = np.zeros(len(t))", INTEGERS, 1, "zeros_like"),
+    (RECOVERY, 1, "np.ones(len(t))", "np.ones_like(t)", 1, "ones_like"),
+    (
+        RECOVERY,
+        2,
+        "return (u - left) / (1 - left)",
+        "return ((u - left) / (1 - left)).astype(t.dtype)",
+        1,
+        "zeros_like",
+    ),
+    # Right in outline, but not to the accuracy that the question asks for
+    (SYNAPSE, 3, "", "best_interval, blind_interval = 1.06 * best_interval, 0.95 * blind_interval", 3, "grid"),
+    (LIMIT, 4, "np.geomspace(0.1, 100, 3000)", "np.geomspace(0.1, 100, 40)", 3, "grid"),
+    (
+        ALPHA,
+        2,
+        "return 2 * c / (b + np.sqrt(b**2 - 4 * a * c))",
+        "return round(2 * c / (b + np.sqrt(b**2 - 4 * a * c)), 2)",
+        3,
+        "fine",
+    ),
+    (RHYTHM, 2, "50_000", "100", 1, "grid"),
+    (RHYTHM, 3, "", "band_high = 1.04 * band_high", 2, "within 2%"),
+    # Others that only the marks used to notice
+    (SYNAPSE, 2, "if k else 0.0", "if k else spikes[0]", 1, "starts at -900"),
+    (SYNAPSE, 3, "", "rival = al.Synapse(mine['U0'], mean_time, mine['Omega_f'])", 1, "rival's Omega_d is a rate"),
+    (SYNAPSE, 4, "level = 0.", "mine = mine | {'Omega_r': 9}\nlevel = 0.", 3, "also changed mine"),
+    (RECOVERY, 2, "", "first_affected = first_affected + 1", 1, "count from 0"),
+    (ALPHA, 4, "", "del alphas; alpha_error = float(f'{alpha_error:.1g}')", 2, "run the simulations"),
+    (ALPHA, 4, "", "del alphas; alpha_error = alpha_error * np.pi / 3", 2, "run the simulations"),
+    # Errors, which a hint describes
+    (LIMIT, 4, "fade = np.exp(", "fade = np.e ^ (", 4, "a power is written **"),
 ]
 
 
-@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.filterwarnings("ignore:invalid value", "ignore:overflow")
 @pytest.mark.parametrize(
     ("name", "question", "old", "new", "lost", "hint"), MISTAKES, ids=[f"{m[0]}-q{m[1]}" for m in MISTAKES]
 )
@@ -162,6 +212,15 @@ OTHER_WAYS = [
     (LIMIT, 1, "RR_regular = 1 / (1 / u_regular + (sp.coth(sp.Symbol('Omega_d') / f_in / 2) - 1) / 2)"),
     (LIMIT, 3, "f_lim_regular = Omega_d / sp.log(1 + (1 + np.sqrt(2)) * U0)"),
     (RHYTHM, 1, "f_ever = sp.solve(top - L, f_C)[0]"),
+    # Symbols under other spellings
+    (SYNAPSE, 1, "x_later = x_later.subs(zip([y0, z0, Omega_r, Omega_d], sp.symbols(r'y0 z₀ Ω_r \\Omega_{d}')))"),
+    (LIMIT, 1, "u_regular = u_regular.subs({U0: sp.Symbol('U0'), f_in: sp.Symbol(r'f_\\mathrm{in}')})"),
+    # A supplied name, reused after its job was done
+    (ALPHA, 4, "interval = np.percentile(alphas, [2.5, 97.5])"),
+    (SYNAPSE, 4, "mine, level, np = 'my synapse', None, 3"),
+    # A simulation whose result was typed in, and one whose estimates were not kept
+    (ALPHA, 4, "alpha_error = round(alpha_error, 4)"),
+    (ALPHA, 4, "del alphas; In = ['alpha_error = np.std([estimate(*noisy())[1] for _ in range(300)])']"),
 ]
 
 
