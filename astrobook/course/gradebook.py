@@ -111,16 +111,22 @@ def _is_canvas(rows: list[list[str]]) -> bool:
 
 
 def _is_moodle(rows: list[list[str]]) -> bool:
-    """By the first column's cells, since the titles are in the teacher's language."""
+    return len(rows) > 1 and sum(map(bool, rows[0])) > 3 and _participants(rows) is not None
+
+
+def _participants(rows: list[list[str]]) -> int | None:
+    """Moodle's column of identifiers. In a language other than English it is known by its cells, and must be first."""
+    if "identifier" in _titles(rows):
+        return _titles(rows).index("identifier")
     numbered = [bool(_PARTICIPANT.fullmatch(row[0].strip())) for row in rows]
     prefixes = {re.sub(r"\d", "", row[0]).strip() for row in rows[1:]}
-    return sum(map(bool, rows[0])) > 3 and not numbered[0] and all(numbered[1:]) and len(prefixes) == 1
+    return 0 if not numbered[0] and all(numbered[1:]) and len(prefixes) == 1 else None
 
 
 def _canvas(rows: list[list[str]], column: str | None, worth: int) -> Gradebook:
     titles = _titles(rows)
     names = [k for k, title in enumerate(titles) if title in ("student", "lastname", "firstname")]
-    possible = next((row for row in rows if any("Points Possible" in cell for cell in row)), [""] * len(titles))
+    possible = next((row for row in rows if "points possible" in _titles([row])), [""] * len(titles))
     entries = [
         _entry(row, titles, re.sub(r"[.,]0+$", "", identity), ", ".join(row[k] for k in names))
         for row in rows[1:]
@@ -137,16 +143,20 @@ def _moodle(rows: list[list[str]], column: str | None) -> Gradebook:
     titles = _titles(rows)
     if "scale" in titles:
         raise ValueError("the assignment must be graded in points, but it uses a scale. Change that in its settings.")
-    entries = [_entry(row, titles, re.sub(r"\D", "", row[0]), row[1]) for row in rows[1:]]
-    if titles[1] == "status":  # anonymous submissions
-        entries = [_entry(entry.cells, titles, entry.id, entry.cells[0]) for entry in entries]
+    k = _participants(rows) or 0
+    # A worksheet of anonymous submissions has no names, and its files are named as the identifiers are.
+    name = titles.index("full name") if "full name" in titles else k if "identifier" in titles else k + 1
+    students = [row for row in rows[1:] if _PARTICIPANT.fullmatch(row[k].strip())]
+    if not students:
+        raise ValueError("no row has an identifier such as 'Participant 123'.")
+    entries = [_entry(row, titles, re.sub(r"\D", "", row[k]), row[name]) for row in students]
     # The grade stands before its maximum, the last column with one number all the way down.
-    numbers = [{number(row[k]) for row in rows[1:]} for k in range(len(titles))]
+    numbers = [set(map(number, cells)) for cells in zip(*students, strict=True)]
     maxima = [k for k, found in enumerate(numbers) if k > 1 and len(found) == 1 and all(found)][-1:]
     guess = [titles.index("grade")] if "grade" in titles else [k - 1 for k in maxima]
     chosen = _choose(rows[0], list(range(len(titles))), column, guess)
     maximum = titles.index("maximum grade") if "maximum grade" in titles else min(chosen + 1, len(titles) - 1)
-    return Gradebook("Moodle", rows, entries, chosen, number(rows[1][maximum]))
+    return Gradebook("Moodle", rows, entries, chosen, number(students[0][maximum]))
 
 
 def _entry(row: list[str], titles: list[str], identity: str, name: str) -> Entry:
@@ -175,5 +185,5 @@ def _words(name: str) -> tuple[str, ...]:
 def _may_be(row: Marks, entry: Entry) -> bool:
     """Whether the names share a word. It does not matter if the marker has typed the id, or a name is garbled."""
     typed = f"_{row.id}_" not in row.text["file"]
-    theirs = {word for cell in entry.cells[:2] for word in _words(cell) if not word.isdigit()}
+    theirs = {word for cell in (entry.name, entry.cells[0]) for word in _words(cell) if not word.isdigit()}
     return typed or "?" in entry.name or bool(theirs & {*_words(row.student)})

@@ -30,7 +30,7 @@ def read_table(path: Path, starts: Callable[[list[list[str]]], bool], expected: 
                 width = max(k for k, cell in enumerate(rows[top]) if cell.strip()) + 1
                 return [(row + [""] * width)[:width] for row in rows[top:]]
     first = next((", ".join(row) for row in readings[0] if any(row)), "")
-    raise BuildError(f"{path} must be {expected}; got a file that begins {first:.100}".rstrip() + ".")
+    raise BuildError(f"{path} must be {expected}; got {f'a file that begins {first[:100]!r}' if first else 'nothing'}.")
 
 
 def _readings(path: Path) -> list[list[list[str]]]:
@@ -48,7 +48,7 @@ def _readings(path: Path) -> list[list[list[str]]]:
 def number(cell: str) -> float | None:
     """A number of points, with either decimal mark."""
     text = cell.strip().lstrip("'").replace(",", ".")
-    return float(text) if re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)", text, re.ASCII) else None
+    return float(text) if re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", text, re.ASCII) else None
 
 
 def as_text(text: str) -> str:

@@ -127,6 +127,11 @@ def test_moodle_in_another_language_and_with_anonymous_students(fill):
     assert column(fill(marks, blind, "--overwrite")[0], 2)[0] == "17.50"
 
 
+def test_moodles_columns_in_any_order_with_a_total_below(fill):
+    export = "".join(",".join(row[::-1]) + "\n" for row in table(MOODLE)) + ",,80,,,,,Total"
+    assert [row[3] for row in fill(grades(MOODLE), export)[0]] == ["Grade", "17.50", "0.00", "", "", ""]
+
+
 def test_a_moodle_group_is_not_taken_for_the_student_with_its_number(fill):
     marks = [[cell.replace("Jane Doe", "Team A") for cell in row] for row in grades(MOODLE)]
     assert column(fill(marks, MOODLE)[0], 4) == ["", "0.00", "", ""]
