@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from astrobook._quick_start import import_jsonschema
 from astrobook.course import diagnosis
 from astrobook.course.checks import Hint, run
 
@@ -89,8 +90,10 @@ def load_checks(assignment: str, packed: str = "") -> Any:
         return otter.Notebook(tests_dir="")  # under `otter run`, which marks each question at its check
     if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
         shell.events.register("post_run_cell", _watch)  # which IPython does only once
-    sources = json.loads(zlib.decompress(base64.b64decode(packed))) if packed else _find_notebook(assignment)[1]
-    return PublicChecks(assignment, sources)
+    if packed:
+        return PublicChecks(assignment, json.loads(zlib.decompress(base64.b64decode(packed))))
+    import_jsonschema()  # these checks import otter
+    return PublicChecks(assignment, _find_notebook(assignment)[1])
 
 
 def _watch(result: Any) -> None:
