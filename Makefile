@@ -45,12 +45,12 @@ bench: .venv-peers/ready book
 	$(BIN)/python benchmarks/memory.py
 
 .venv/ready: pyproject.toml
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(PYTHON) tools/make_venv.py .venv
 	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[book,dev]"
 	touch $@
 
 # Brian2 needs an older numpy than the book's, so the peers live apart, with the bare library.
 .venv-peers/ready: pyproject.toml tests/peers/requirements.txt
-	test -x $(PEERS)/pip || $(PYTHON) -m venv .venv-peers
+	@$(PYTHON) tools/make_venv.py .venv-peers
 	$(PEERS)/python -m pip install --quiet $(PIP_FLAGS) --requirement tests/peers/requirements.txt --editable .
 	touch $@
