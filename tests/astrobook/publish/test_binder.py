@@ -1,11 +1,12 @@
 """Replay Binder's steps on a copy of the repository, then use the result as a student would.
 
-With ASTROLIB_CLEAN_BINDER=1, requirements.txt is installed into a new environment, which needs the
-network. Otherwise the packages of this one are used.
+With ASTROLIB_CLEAN_BINDER=1, a new environment gets repo2docker's own Jupyter packages, and then the pip commands
+that ``repo2docker --no-build`` prints. That needs the network. Otherwise the packages of this one are used.
 """
 
 import os
-import shutil
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -13,34 +14,55 @@ from types import SimpleNamespace
 
 import pytest
 from jupyterlab_driver import jupyterlab, run_all
+from repository_copy import copy_repository
 
+from astrobook.repository import remote
 from astrobook.sources import ROOT
 
-FILES = "pyproject.toml README.md LICENSE LICENSE-TEXT requirements.txt postBuild _config.yml _toc.yml".split()
+# The Jupyter packages in repo2docker's conda lock file, which have the same names on PyPI.
+JUPYTER = r"/(notebook|jupyterlab|jupyterlab_server|jupyter_server|jupyter_client|ipykernel|ipywidgets)-([\d.]+)-"
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Binder runs on Linux")
+
+
+def run(*command, cwd=None):
+    result = subprocess.run(command, cwd=cwd, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8")
+    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    return result.stdout
+
+
+def follow_repo2docker(home, scratch):
+    """Install what its Dockerfile would, up to postBuild, and return the environment's Python."""
+    tool, prefix = scratch / "tool", scratch / "environment"
+    run(sys.executable, "-m", "venv", tool, prefix)
+    run(tool / "bin" / "pip", "install", "jupyter-repo2docker")
+    dockerfile = run(tool / "bin" / "repo2docker", "--no-build", "--user-id=1000", "--user-name=jovyan", home)
+    version = (home / "runtime.txt").read_text().strip().removeprefix("python-")
+    (lock,) = tool.rglob(f"environment.py-{version}-linux-64.lock")
+    jupyter = [f"{name}=={number}" for name, number in re.findall(JUPYTER, lock.read_text())]
+    steps = re.findall(r"(?m)^RUN \$\{KERNEL_PYTHON_PREFIX\}/bin/pip (.*)", dockerfile)
+    assert len(jupyter) == 7 and steps and "RUN ./postBuild" in dockerfile.partition(steps[-1])[2]
+    for arguments in [["install", *jupyter], *map(shlex.split, steps), ["check"]]:
+        run(prefix / "bin" / "pip", *arguments, cwd=home)
+    return prefix / "bin" / "python"
 
 
 @pytest.fixture(scope="module")
 def image(tmp_path_factory):
     """The home folder after postBuild, which runs every notebook and fails if one does."""
-    home = tmp_path_factory.mktemp("binder")
-    for name in FILES:
-        shutil.copy(ROOT / name, home)
-    for name in ("astrolib", "astrobook", "book"):
-        shutil.copytree(ROOT / name, home / name, ignore=shutil.ignore_patterns("__pycache__"))
+    home, packages = copy_repository(tmp_path_factory.mktemp("binder"), remote(ROOT)), tmp_path_factory.mktemp("srv")
     environment = {name: value for name, value in os.environ.items() if name.startswith(("OPENBLAS", "LD_"))}
     if os.environ.get("ASTROLIB_CLEAN_BINDER") == "1":
-        python = tmp_path_factory.mktemp("environment") / "bin" / "python"
-        subprocess.run([sys.executable, "-m", "venv", python.parents[1]], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "-r", "requirements.txt"], cwd=home, check=True)
-    else:
+        python = follow_repo2docker(home, packages)
+    else:  # repo2docker ends with pip install ., so the notebooks use an installed copy and not the clone
         python = Path(sys.executable)
-        environment["PYTHONPATH"] = str(home)
+        offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
+        run(python, "-m", "pip", "install", *offline, "--target", packages, home)
+        environment["PYTHONPATH"] = str(packages)
     environment |= {"HOME": str(home), "PATH": f"{python.parent}{os.pathsep}{os.defpath}", "LANG": "C.UTF-8"}
     result = subprocess.run(["./postBuild"], cwd=home, env=environment, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stderr[-6000:]
-    return SimpleNamespace(home=home, python=python, environment=environment)
+    return SimpleNamespace(home=home, packages=packages, python=python, environment=environment)
 
 
 def test_the_downloads_are_the_notebooks_that_postbuild_ran(image, site):
@@ -52,7 +74,7 @@ def test_the_downloads_are_the_notebooks_that_postbuild_ran(image, site):
 
 def test_a_student_runs_a_chapter_and_moves_a_slider(browser, image):
     def compiled():
-        return {file: file.stat().st_mtime_ns for file in image.home.rglob("*.nb[ci]")}
+        return {file: file.stat().st_mtime_ns for file in image.packages.rglob("*.nb[ci]")}
 
     compiled_ahead = compiled()
     with jupyterlab(image.python, image.home, image.environment) as lab:
