@@ -2,23 +2,20 @@ title: A tale of two stories
 author: the astrolib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.*, _build, astrobook, astrolib, benchmarks, book/assignments, dist, docs, notebooks, tests]
+exclude_patterns: [.*, _build, astrobook, astrolib, benchmarks, book/assignments, dist, docs, notebooks, tests, tools]
 
-# Binder buttons open this repository. Left empty, it is the git remote; with neither, there are no buttons.
+# Binder and Colab open this repository, and notebooks install the library from it. Left empty, it is the git remote.
 repository:
   url: ""
   branch: HEAD
 
+# astrobook/publish/execute.py runs the pages, for jupyter-book build too, and Sphinx reads the outputs that it stored.
 execute:
-  execute_notebooks: force
-  timeout: 600
-  run_in_temp: true  # a page must run anywhere, as its downloaded notebook does
+  execute_notebooks: cache
   stderr_output: error
-  raise_on_error: true
-  show_tb: true
 
 parse:
-  myst_url_schemes: [http, https, mailto, assignment, assignment-binder]
+  myst_url_schemes: [http, https, mailto, assignment, assignment-binder, assignment-colab]
 
 html:
   extra_footer: >-

@@ -11,6 +11,14 @@ from astrobook import course
 from astrobook._quick_start import import_jsonschema
 from astrobook.sources import ROOT, BuildError
 
+_WRONG_JUPYTER_BOOK = """This book needs Jupyter Book 1, which is built on Sphinx; got version {}.
+To leave that as it is, give the book an environment of its own. In a clone of the repository, run make book, or
+
+  python -m venv .venv
+  source .venv/bin/activate        # on Windows: .venv\\Scripts\\activate
+  python -m pip install ".[book]"
+"""
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="astrolib", description="Build the textbook, its notebooks and assignments.")
@@ -29,6 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # Windows code pages have no Γ
+    if args.command in ("book", "pdf") and not (found := _version("jupyter-book") or "1.").startswith("1."):
+        print(f"astrolib {args.command}: {_WRONG_JUPYTER_BOOK.format(found)}", file=sys.stderr)
+        return 1
     if missing := _missing_packages():
         quoted = " ".join(f'"{requirement}"' for requirement in missing)
         print(
@@ -54,12 +65,17 @@ def _missing_packages() -> list[str]:
     missing = []
     for line in importlib.metadata.requires("astrolib") or []:
         requirement, _, marker = line.partition(";")
-        if "book" in marker:
-            try:
-                importlib.metadata.distribution(re.split(r"[^\w.-]", requirement)[0])
-            except importlib.metadata.PackageNotFoundError:
-                missing.append(requirement.strip())
+        name = re.split(r"[^\w.-]", requirement)[0]
+        if re.search(r"extra == ['\"]book['\"]", marker) and not _version(name):
+            missing.append(requirement.strip())
     return missing
+
+
+def _version(package: str) -> str:
+    try:
+        return importlib.metadata.version(package)
+    except importlib.metadata.PackageNotFoundError:
+        return ""
 
 
 def _book(args: argparse.Namespace) -> int:

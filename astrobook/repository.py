@@ -48,7 +48,7 @@ def parse(address: str, branch: str = "") -> Repository:
     """The repository at an address copied from git or from a browser. ``branch`` overrides one in the address."""
     match = _ADDRESS.fullmatch(address.strip().removeprefix("git+"))
     host = (match["host"] or match["scp_host"]).lower() if match else ""
-    if public := host.removeprefix("www.") in PUBLIC_HOSTS:
+    if is_public := host.removeprefix("www.") in PUBLIC_HOSTS:
         host = host.removeprefix("www.")
     path, view = _split_view(host, match["path"] if match else "")
     path, _, revision = path.partition("@")  # as in a requirement
@@ -63,7 +63,7 @@ def parse(address: str, branch: str = "") -> Repository:
         raise ValueError(f"The branch must be the name of a git branch, tag or commit, such as main; got {branch!r}.")
     repository = Repository(host, path.removesuffix(".git"), branch)
     scheme = (match["scheme"] or "ssh").lower()
-    if public or not scheme.startswith("http"):  # the port of ssh is not that of the web
+    if is_public or not scheme.startswith("http"):  # the port of ssh is not that of the web
         return repository
     return replace(repository, host=host + (match["port"] or ""), scheme=scheme)
 
@@ -78,18 +78,18 @@ def find(root: Path) -> Repository | None:
         if address:
             return parse(address, branch)
         source, revision = _installed_from(root)
-        if origin := _public(source or remote(root)):
+        if origin := public(source or remote(root)):
             return parse(origin.url, revision if branch in ("", "HEAD") else branch)
     except ValueError as error:
         raise BuildError(f"Mend repository.url or repository.branch in _config.yml. {error}") from None
     return None
 
 
-def install_cell(repository: Repository | None) -> str:
-    """The source of a notebook's first code cell."""
+def install_cell(repository: Repository | None, extra: str = "notebook") -> str:
+    """The source of a notebook's first code cell, which installs the library with that extra where it is missing."""
     if repository is None:
-        return _ADVISE
-    return _INSTALL.format(requirement=json.dumps(repository.requirement("notebook"), ensure_ascii=False))
+        return _ADVISE.format(extra=extra)
+    return _INSTALL.format(requirement=json.dumps(repository.requirement(extra), ensure_ascii=False))
 
 
 # Both look for astrobook, which comes with astrolib, because a clone or another project may have the name astrolib.
@@ -112,7 +112,7 @@ import importlib.util
 if importlib.util.find_spec("astrobook") is None:
     raise ModuleNotFoundError(
         "This notebook needs the book's library. Get a copy of the book's repository, and run this in a new cell:\\n"
-        '%pip install "PATH/TO/THE/COPY[notebook]"'
+        '%pip install "PATH/TO/THE/COPY[{extra}]"'
     )"""
 
 
@@ -132,7 +132,8 @@ def remote(root: Path) -> str:
     return git(root, "config", "--get", "remote.origin.url")
 
 
-def _public(address: str) -> Repository | None:
+def public(address: str) -> Repository | None:
+    """The repository at this address, if it is on one of the public hosts."""
     try:
         repository = parse(address)
     except ValueError:

@@ -60,10 +60,11 @@ def _input(explorer: Declaration, name: str) -> widgets.ValueWidget:
         "options": [(as_plain(text), value) for value, text in explorer.stops[name].items()],
         "value": control.value,
         "description": as_html(control.label),
-        "description_allow_html": True,
         "style": {"description_width": "130px"},
         "layout": {"width": "370px"},
     }
+    if hasattr(widgets.Dropdown, "description_allow_html"):  # ipywidgets 7, which Colab has, always allows it
+        common["description_allow_html"] = True
     if isinstance(control, Slider):
         # matplotlib takes a tenth of a second, so a redraw at every step of a drag would fall behind.
         return widgets.SelectionSlider(continuous_update=False, **common)

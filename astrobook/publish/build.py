@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib.metadata
-import json
 import os
 import re
 import shutil
@@ -13,12 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import astrolib
-from astrobook import repository
+from astrobook.publish.delivery import deliver, earlier_build
 from astrobook.publish.execute import execute_pages
+from astrobook.publish.launch import Launcher
 from astrobook.sources import IN_WHEEL, PACKAGE, ROOT, BuildError, pages
 
-# Lists what a build wrote, so that the next one replaces those files and no others.
-MANIFEST = ".astrolib-build.json"
+FAILED = "The build failed: see the messages above. Warnings count as errors."
 TEX_PACKAGES = (
     "texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf fonts-dejavu-core latexmk tex-gyre"
 )
@@ -31,11 +30,13 @@ TEX_FAULT = re.compile(
 
 def build_html(destination: Path, root: Path = ROOT) -> Path:
     """Bring the site in ``destination`` up to date, and return its front page."""
-    earlier = _earlier_build(destination)
-    inputs = _digest([*_inputs(root), *(page.path for page in pages(root))], repr(repository.find(root)))
+    earlier, launcher = earlier_build(destination), Launcher.of(root)
+    inputs = _digest([*_inputs(root), *(page.path for page in pages(root))], repr(launcher))
     if earlier["inputs"] != inputs or not all((destination / name).is_file() for name in earlier["files"]):
         with _sphinx(root, "html") as built:
-            _deliver(built, destination, earlier, inputs)
+            deliver(built, destination, inputs)
+    if launcher.note:
+        print(launcher.note)
     return destination / "index.html"
 
 
@@ -60,6 +61,17 @@ def build_pdf(destination: Path, root: Path = ROOT) -> Path:
     return destination
 
 
+def run_pages(root: Path, scratch: Path) -> dict[str, object]:
+    """Run the pages whose outputs are not stored yet. Return the settings with which Sphinx finds those outputs."""
+    caches = scratch / "executed" if IN_WHEEL and root == ROOT else root / "_build" / "executed"
+    # jupyter-cache looks only at a page's own code, so each state of the library gets its own cache.
+    cache = caches / _digest(_inputs(root))
+    for stale in set(caches.glob("*")) - {cache}:
+        shutil.rmtree(stale, ignore_errors=True)
+    execute_pages(pages(root), cache)
+    return {"nb_execution_mode": "cache", "nb_execution_cache_path": str(cache), "astrolib_pages_have_run": True}
+
+
 @contextmanager
 def _sphinx(root: Path, builder: str) -> Iterator[Path]:
     """Run the pages, then Sphinx from scratch: an incremental run would forget the last run's warnings."""
@@ -67,12 +79,7 @@ def _sphinx(root: Path, builder: str) -> Iterator[Path]:
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         scratch = Path(folder)
-        caches = scratch / "executed" if IN_WHEEL else root / "_build" / "executed"
-        # jupyter-cache looks only at a page's own code, so each state of the library gets its own cache.
-        cache = caches / _digest(_inputs(root))
-        for stale in set(caches.glob("*")) - {cache}:
-            shutil.rmtree(stale, ignore_errors=True)
-        execute_pages(pages(root), cache)
+        settings = run_pages(root, scratch)
         print("Writing the pages", flush=True)
         failed = build_sphinx(
             root,
@@ -83,15 +90,14 @@ def _sphinx(root: Path, builder: str) -> Iterator[Path]:
             confoverrides={
                 "external_toc_path": (root / "_toc.yml").as_posix(),
                 "latex_individualpages": False,
-                "nb_execution_mode": "cache",
-                "nb_execution_cache_path": str(cache),
+                **settings,
             },
             warningiserror=True,
             keep_going=True,
             quiet=True,
         )
         if failed:
-            raise BuildError("The build failed: see the messages above. Warnings count as errors.")
+            raise BuildError(FAILED)
         yield scratch / builder
 
 
@@ -110,26 +116,3 @@ def _digest(files: Iterable[Path], extra: str = "") -> str:
     for file in files:
         digest.update(file.name.encode() + file.read_bytes())
     return digest.hexdigest()[:16]
-
-
-def _earlier_build(destination: Path) -> dict:
-    """The manifest in ``destination``. Any other folder must be new or empty."""
-    if (destination / MANIFEST).is_file():
-        return json.loads((destination / MANIFEST).read_text(encoding="utf-8"))
-    destination.mkdir(parents=True, exist_ok=True)
-    if any(destination.iterdir()):
-        raise BuildError(f"{destination} holds files that this command did not write. Name a new or empty folder.")
-    return {"inputs": "", "files": []}
-
-
-def _deliver(built: Path, destination: Path, earlier: dict, inputs: str) -> None:
-    """Put the files of ``built`` in the place of the earlier build's."""
-    for file in list(destination.rglob("*")):
-        if file.relative_to(destination).as_posix() in earlier["files"]:
-            file.unlink()
-    files = sorted(file.relative_to(built).as_posix() for file in built.rglob("*") if file.is_file())
-    # The manifest goes first: if the copy is cut short, the next run finds files missing and starts again.
-    (destination / MANIFEST).write_text(json.dumps({"inputs": inputs, "files": files}, indent=0), encoding="utf-8")
-    for name in files:
-        (destination / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(built / name, destination / name)

@@ -6,10 +6,13 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
+from typing import Any
 
 import zmq
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
@@ -61,12 +64,20 @@ def execute_pages(pages: list[Page], cache_dir: Path) -> None:
         raise BuildError("\n\n".join(failures))
 
 
+class _OwnKernel(AsyncKernelManager):
+    """Runs this interpreter. With no folders to search, no ``python3`` kernel of the user's can take its place."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options | {"kernel_name": "python3"}, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+
 def _execute(notebook: NotebookNode) -> float:
     """Fill in the outputs, working in an empty folder as a downloaded notebook would. Return the seconds taken."""
     start = time.perf_counter()
     config = Config({"KernelManager": {"transport_encryption": "auto" if zmq.has("curve") else "disabled"}})
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         client = NotebookClient(notebook, config=config, timeout=CELL_TIMEOUT, startup_timeout=180, record_timing=False)
+        client.kernel_manager_class = _OwnKernel
         client.extra_arguments = [
             "--InlineBackend.figure_formats=retina",  # sharp in print and on phones
             "--IPKernelApp.log_level=CRITICAL",  # a kernel may log its own orderly shutdown as an error

@@ -1,7 +1,6 @@
 """The book's Sphinx extension: its look, its downloads and launch buttons, and a site that needs no server."""
 
 import json
-import os
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,25 +10,24 @@ from nbformat import NotebookNode
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.errors import ConfigError
 from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node
 
-from astrobook import repository
-from astrobook.publish import latex, launch, notebooks, search, typography
-from astrobook.publish.execute import KERNEL_ENVIRONMENT
+from astrobook.publish import latex, notebooks, search, stock_command, typography
+from astrobook.publish.launch import Launcher
 from astrobook.sources import BuildError
 
 HERE = Path(__file__).parent
 logger = logging.getLogger(__name__)
-_repository = cache(repository.find)
+_launcher = cache(Launcher.of)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    os.environ.update(KERNEL_ENVIRONMENT)  # for a plain `jupyter-book build`, which starts the kernels itself
+    app.add_config_value("astrolib_pages_have_run", False, "")
     app.add_css_file("book.css", priority=900)
     app.add_js_file("book.js", loading_method="defer")
     app.connect("config-inited", _configure)
+    app.connect("config-inited", stock_command.take_over)
     app.connect("env-updated", _write_notebooks)
     app.connect("env-get-updated", _number_supplement, priority=600)  # after Sphinx has numbered the figures
     app.connect("doctree-read", _let_images_shrink)
@@ -52,10 +50,6 @@ def _configure(app: Sphinx, config: Config) -> None:
     # The theme's own buttons would open the MyST source, so the address is taken away from it.
     options.pop("repository_url", None)
     options.pop("repository_branch", None)
-    try:
-        _repository(Path(app.srcdir))
-    except BuildError as error:
-        raise ConfigError(str(error)) from None
 
 
 def _download(app: Sphinx, name: str) -> Path:
@@ -108,20 +102,24 @@ _assignments = cache(notebooks.assignment_notebooks)
 
 
 def _link_assignments(app: Sphinx, doctree: nodes.document, docname: str) -> None:
-    """Resolve links written ``assignment:NAME`` and ``assignment-binder:NAME``."""
+    """Resolve links written ``assignment:NAME``, ``assignment-binder:NAME`` and ``assignment-colab:NAME``."""
+    launcher = _launcher(Path(app.srcdir))
+    services = {"assignment-binder": launcher.binder, "assignment-colab": launcher.colab}
     for link in list(doctree.findall(nodes.reference)):
         scheme, _, name = link.get("refuri", "").partition(":")
-        if scheme not in ("assignment", "assignment-binder"):
+        if scheme not in ("assignment", *services):
             continue
         known, file = _assignments(Path(app.srcdir)), f"assignments/{name}.ipynb"
         if name not in known:
             logger.warning(f"There is no assignment {name!r}; choose from {', '.join(known)}.", location=link)
-        elif scheme == "assignment-binder" and (source := _repository(Path(app.srcdir))):
-            link["refuri"] = launch.binder_url(source, file)
-        elif scheme == "assignment-binder":
+            continue
+        if app.builder.format == "html":
+            _offer(known[name], _download(app, file))  # also what the workflow publishes for Colab
+        if scheme in services and (address := services[scheme](file)):
+            link["refuri"] = address
+        elif scheme in services:
             link.parent.remove(link)
         elif app.builder.format == "html":
-            _offer(known[name], _download(app, file))
             address = "../" * docname.count("/") + f"notebooks/{file}"
             link.replace_self(addnodes.download_reference("", "", *link.children, refuri=address))
         else:
@@ -132,12 +130,13 @@ def _add_buttons(app: Sphinx, pagename: str, template: str, context: dict[str, A
     file = f"{pagename.rpartition('/')[2]}.ipynb"
     if "kernelspec" not in app.env.metadata.get(pagename, {}) or not _download(app, file).exists():
         return
-    address = context["pathto"](f"notebooks/{file}", 1)
-    buttons = [_button("Notebook", address, "Download this page as a Jupyter notebook", "fa-download")]
-    if source := _repository(Path(app.srcdir)):
-        address = launch.binder_url(source, file)
-        buttons.insert(0, _button("Binder", address, "Run this page on Binder", "fa-rocket"))
-    context["header_buttons"][:0] = buttons
+    launcher, download = _launcher(Path(app.srcdir)), context["pathto"](f"notebooks/{file}", 1)
+    buttons = [
+        ("Binder", launcher.binder(file), "Run this page on Binder", "fa-rocket"),
+        ("Colab", launcher.colab(file), "Run this page on Google Colab", "fa-play"),
+        ("Notebook", download, "Download this page as a Jupyter notebook", "fa-download"),
+    ]
+    context["header_buttons"][:0] = [_button(text, url, tooltip, icon) for text, url, tooltip, icon in buttons if url]
 
 
 def _button(text: str, url: str, tooltip: str, icon: str) -> dict[str, str]:

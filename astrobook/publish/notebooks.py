@@ -18,6 +18,7 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from astrobook import repository
 from astrobook.course import student_notebooks
 from astrobook.sources import BuildError, Page, pages
 
@@ -73,7 +74,8 @@ def page_notebooks(root: Path) -> dict[str, NotebookNode]:
         for page in pages(root)
         if "```{eval-rst}" not in page.path.read_text(encoding="utf-8")
     ]
-    return {draft.page.name: draft.finish() for draft in drafts}
+    install = repository.install_cell(repository.find(root), "chapter")
+    return {draft.page.name: draft.finish(install) for draft in drafts}
 
 
 def assignment_notebooks(root: Path) -> dict[str, NotebookNode]:
@@ -111,7 +113,9 @@ class _Draft:
         self._add_prose(f"{_BREAK}---\n\n{CREDIT}")
         self._end_prose()
 
-    def finish(self) -> NotebookNode:
+    def finish(self, install: str) -> NotebookNode:
+        if any(cell.cell_type == "code" for cell in self.cells):
+            self.cells.insert(0, new_code_cell(install))
         for index, cell in enumerate(self.cells):
             cell.id = f"cell-{index}"  # not random, so that an untouched file can be told from an edited one
             if cell.cell_type == "markdown":
@@ -241,7 +245,7 @@ class _Draft:
             scheme, _, name = match["url"].partition(":")
             if scheme == "assignment":
                 return f"[{match['text']}](assignments/{name}.ipynb)"
-            if scheme == "assignment-binder":
+            if scheme in ("assignment-binder", "assignment-colab"):
                 return ""  # the reader is in Jupyter already
             return self._link(match["text"], match["url"])
 

@@ -31,12 +31,21 @@ def test_a_file_in_the_way_is_kept_and_reported(tmp_path, capsys, command):
 
 
 def test_a_missing_extra_gets_an_install_command(tmp_path, capsys, monkeypatch):
-    requirements = ["numpy>=2.0", "not-installed-here==1.0; extra == 'book'", "nor-this; extra == 'dev'"]
+    requirements = ["numpy>=2.0", "not-installed-here==1.0; extra == 'book'", "nor-this; extra == 'notebook'"]
     monkeypatch.setattr(importlib.metadata, "requires", lambda name: requirements)
     assert main(["book", str(tmp_path / "site")]) == 1
     message = capsys.readouterr().err
     assert 'pip install "not-installed-here==1.0"\n' in message and 'pip install ".[book]"' in message
     assert not (tmp_path / "site").exists()
+
+
+@pytest.mark.parametrize("command", ["book", "pdf"])
+def test_jupyter_book_2_gets_a_message(tmp_path, capsys, monkeypatch, command):
+    (record := tmp_path / "jupyter_book-2.1.0.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: jupyter-book\nVersion: 2.1.0\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert main([command, str(tmp_path / "out")]) == 1
+    assert "needs Jupyter Book 1, which is built on Sphinx; got version 2.1.0" in capsys.readouterr().err
 
 
 def test_a_pdf_without_tex_says_what_to_install(tmp_path, capsys, monkeypatch):

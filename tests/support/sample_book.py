@@ -1,5 +1,6 @@
 """A small book with the real configuration, for testing the machinery without running the chapters."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -26,11 +27,19 @@ def write_book(root, *chapters, welcome="# Welcome\n"):
     return root
 
 
-def build(root, destination):
+def build(root, destination, **variables):
     """Run ``astrolib book`` on the book in ``root``, in a process of its own, since Sphinx keeps global state."""
     script = (
         "import sys, pathlib, astrobook.sources as sources, astrobook.cli as cli;"
         "sources.ROOT = pathlib.Path(sys.argv[1]); sys.exit(cli.main(['book', sys.argv[2]]))"
     )
-    command = [sys.executable, "-X", "utf8", "-c", script, root, destination]
-    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8")
+    return _python("-c", script, root, destination, **variables)
+
+
+def jupyter_book_build(root, *options, **variables):
+    return _python("-c", "from jupyter_book.cli.main import main; main()", "build", root, *options, **variables)
+
+
+def _python(*arguments, **variables):
+    command, environment = [sys.executable, "-X", "utf8", *arguments], os.environ | variables
+    return subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8")

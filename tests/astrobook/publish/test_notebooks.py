@@ -6,9 +6,11 @@ from urllib.parse import unquote
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from repository_copy import git
 from sample_book import cell, write_book
 
 from astrobook.publish.notebooks import page_notebooks
+from astrobook.repository import install_cell, parse
 from astrobook.sources import ROOT, BuildError, pages
 
 NOTEBOOKS = page_notebooks(ROOT)
@@ -47,7 +49,7 @@ def test_references_become_numbered_links(tmp_path):
     )
     assert "$$\na = b \\tag{2.1}\n$$\n\n$$c$$" in prose(notebooks["ch2"])
     assert "#### spike\n\nA pulse,\nbriefly.\n\n#### vesicle\n\nA sac." in prose(notebooks["index"])
-    figure, caption = notebooks["ch2"].cells[2:4]
+    figure, caption = notebooks["ch2"].cells[3:5]
     assert figure.source == "draw()" and figure.metadata == {"jupyter": {"source_hidden": True}}
     assert caption.source == "*Fig. 2.1.* **It falls.** See [(2.1)](#The-rate,-%CE%93)."
 
@@ -63,12 +65,21 @@ def test_solutions_and_answers_are_folded_text(tmp_path):
         + cell("later()")
     )
     notebook = convert(tmp_path, page)["ch1"]
-    assert code(notebook) == ["# Your answer", "later()"]
+    assert code(notebook)[1:] == ["# Your answer", "later()"]
     answers, solution = re.findall(r"<details>.*?</details>", prose(notebook), re.DOTALL)
     assert "Forty." in answers and "Nested." in answers and "{admonition}" not in answers
     assert "Like so." in solution and "```python\nprint(42)\n```" in solution and "Afterwards" not in solution
     assert "### Exercise 1.1: Count (programming, easy)\n\nHow many?" in prose(notebook)
     assert "pin(" not in nbformat.writes(notebook)
+
+
+def test_a_notebook_with_code_starts_by_installing_the_library_and_has_no_launch_links(tmp_path):
+    git(tmp_path, "init", "--quiet")
+    git(tmp_path, "remote", "add", "origin", "git@github.com:lab/course.git")
+    notebooks = convert(tmp_path, "# One\n\nGo[here](assignment-colab:a)[there](assignment-binder:a).\n" + cell("f()"))
+    install = install_cell(parse("https://github.com/lab/course"), "chapter")
+    assert [each.source for each in notebooks["ch1"].cells[:3]] == [install, "# One\n\nGo.", "f()"]
+    assert "astrolib[chapter] @" in install and code(notebooks["index"]) == []
 
 
 def test_code_and_formulas_are_left_alone(tmp_path):
