@@ -66,7 +66,7 @@ def _missing_packages() -> list[str]:
     for line in importlib.metadata.requires("astrolib") or []:
         requirement, _, marker = line.partition(";")
         name = re.split(r"[^\w.-]", requirement)[0]
-        if re.search(r"extra == ['\"]book['\"]", marker) and not _version(name):
+        if re.fullmatch(r" *extra == ['\"]book['\"]", marker) and not _version(name):
             missing.append(requirement.strip())
     return missing
 
