@@ -117,6 +117,7 @@ def test_every_page_runs_and_its_sliders_redraw(colab):
             notebook = colab.read(page.name)
             moved = colab.run(notebook, MOVE_SLIDERS).count("moved")
             assert moved == nbformat.writes(notebook).count('"application/vnd.jupyter.widget-view+json"'), page.name
+            assert moved or "Explorer(" not in "".join(cell.source for cell in notebook.cells if "outputs" in cell)
 
 
 def test_an_assignment_installs_the_library_and_gives_a_hint(colab):

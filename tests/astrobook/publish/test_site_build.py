@@ -51,7 +51,7 @@ def test_a_folder_with_other_files_is_refused(tmp_path):
     assert (tmp_path / "site" / "index.html").read_text() == "mine"
 
 
-def test_launch_buttons_appear_with_a_remote_and_a_rebuild_replaces_only_its_own_files(tmp_path):
+def test_launch_buttons_appear_with_a_remote_and_a_rebuild_replaces_only_its_own_files(tmp_path, request):
     name, site = ASSIGNMENT.stem, tmp_path / "site"
     links = f"# One\n\n[Download it](assignment:{name}) [Launch it](assignment-binder:{name})"
     links += f" [Try it](assignment-colab:{name})\n"
@@ -81,6 +81,10 @@ def test_launch_buttons_appear_with_a_remote_and_a_rebuild_replaces_only_its_own
     assert not any(b"hunter2" in file.read_bytes() for file in site.rglob("*") if file.is_file())
     assert (site / "CNAME").exists() and not (site / "book" / "ch2.html").exists()
     assert remote(tmp_path / "book") == ""  # as for a package installed inside someone's repository
+
+    with request.getfixturevalue("browser").new_page(viewport={"width": 360, "height": 700}) as tab:
+        tab.goto((site / "book" / "ch1.html").as_uri())
+        assert tab.locator("a.btn-colab").is_visible() and tab.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def test_a_later_build_keeps_a_file_that_was_added_under_one_of_its_names(tmp_path):
