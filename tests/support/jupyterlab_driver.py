@@ -1,6 +1,5 @@
 """Start a real JupyterLab on loopback and use it through a browser. benchmarks/memory.py shares this."""
 
-import json
 import secrets
 import subprocess
 import tempfile
@@ -66,11 +65,12 @@ def jupyterlab(python, folder, environment):
         server = psutil.Popen(command, cwd=folder, env=environment | private, stdout=log, stderr=subprocess.STDOUT)
         try:
             deadline = time.monotonic() + PATIENCE
-            while not list(Path(scratch).glob("jpserver-*-open.html")):  # written after the file that is read below
+            # An older server reports its port as 0, so the system is asked.
+            while not (ports := [each.laddr.port for each in server.net_connections() if each.status == "LISTEN"]):
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"JupyterLab did not start:\n{Path(log.name).read_text()}")
                 time.sleep(0.1)
-            yield Lab(json.loads(next(Path(scratch).glob("jpserver-*.json")).read_text())["url"], token, server)
+            yield Lab(f"http://127.0.0.1:{ports[0]}/", token, server)
         finally:
             server.terminate()  # it shuts its kernels down
             server.wait(PATIENCE)

@@ -20,7 +20,8 @@ from astrobook.repository import remote
 from astrobook.sources import ROOT
 
 # The Jupyter packages in repo2docker's conda lock file, which have the same names on PyPI.
-JUPYTER = r"/(notebook|jupyterlab|jupyterlab_server|jupyter_server|jupyter_client|ipykernel|ipywidgets)-([\d.]+)-"
+JUPYTER = """ipykernel ipywidgets jupyter-offlinenotebook jupyter-resource-usage jupyter_client jupyter_server
+jupyterlab jupyterlab_server notebook""".split()
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Binder runs on Linux")
 
@@ -39,9 +40,10 @@ def follow_repo2docker(home, scratch):
     dockerfile = run(tool / "bin" / "repo2docker", "--no-build", "--user-id=1000", "--user-name=jovyan", home)
     version = (home / "runtime.txt").read_text().strip().removeprefix("python-")
     (lock,) = tool.rglob(f"environment.py-{version}-linux-64.lock")
-    jupyter = [f"{name}=={number}" for name, number in re.findall(JUPYTER, lock.read_text())]
+    locked = dict(re.findall(r"/([\w-]+)-([\d.]+)-\w+\.conda", lock.read_text()))
+    jupyter = [f"{name}=={locked[name]}" for name in JUPYTER]
     steps = re.findall(r"(?m)^RUN \$\{KERNEL_PYTHON_PREFIX\}/bin/pip (.*)", dockerfile)
-    assert len(jupyter) == 7 and steps and "RUN ./postBuild" in dockerfile.partition(steps[-1])[2]
+    assert steps and "RUN ./postBuild" in dockerfile.partition(steps[-1])[2]
     for arguments in [["install", *jupyter], *map(shlex.split, steps), ["check"]]:
         run(prefix / "bin" / "pip", *arguments, cwd=home)
     return prefix / "bin" / "python"

@@ -122,6 +122,7 @@ def test_every_page_runs_and_its_sliders_redraw(colab):
 
 def test_an_assignment_installs_the_library_and_gives_a_hint(colab):
     colab.pip("uninstall", "--yes", "astrolib")
+    colab.pip("install", "sphinx==8.2.3")  # Colab has it too. It was left out to show that the chapters do without
     before, notebook = colab.versions(), colab.read("assignments/1-two-step-synapse")
     check = next(k for k, cell in enumerate(notebook.cells) if cell.source.startswith("grader.check("))
     notebook.cells[check:] = [nbformat.v4.new_code_cell("x_later = sp.exp(-t)"), notebook.cells[check]]
