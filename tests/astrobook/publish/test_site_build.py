@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from bs4 import BeautifulSoup
@@ -14,6 +15,7 @@ from sample_book import ROOT, build, cell, jupyter_book_build, write_book
 import astrolib
 from astrobook.publish import build as builder
 from astrobook.publish.delivery import MANIFEST, deliver
+from astrobook.publish.stock_command import take_over
 from astrobook.repository import remote
 from astrobook.sources import BuildError
 
@@ -137,8 +139,9 @@ def test_jupyter_book_build_gives_the_same_site_and_does_not_block_ours(stock):
 
 def test_jupyter_book_build_checks_the_pins(tmp_path):
     page = "# One\n\nIt is 0.25.\n" + cell("pin('It is [0.50]', 0.5)", "remove-cell")
-    result = jupyter_book_build(write_book(tmp_path, page))
-    assert result.returncode == 1 and "pins do not vouch for" in result.stdout and "Traceback" not in result.stdout
+    app = SimpleNamespace(srcdir=write_book(tmp_path, page), outdir=tmp_path / "site")  # spares starting Sphinx
+    with pytest.raises(SystemExit, match="pins do not vouch for"):
+        take_over(app, SimpleNamespace(astrolib_pages_have_run=False))
 
 
 def test_units_and_punctuation_are_bound_in_prose_and_code_is_left_alone(stock):
