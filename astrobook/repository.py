@@ -85,11 +85,11 @@ def find(root: Path) -> Repository | None:
     return None
 
 
-def install_cell(repository: Repository | None, extra: str = "notebook") -> str:
-    """The source of a notebook's first code cell, which installs the library with that extra where it is missing."""
+def install_cell(repository: Repository | None) -> str:
+    """The source of a notebook's first code cell, which installs the library where it is missing."""
     if repository is None:
-        return _ADVISE.format(extra=extra)
-    return _INSTALL.format(requirement=json.dumps(repository.requirement(extra), ensure_ascii=False))
+        return _ADVISE
+    return _INSTALL.format(requirement=json.dumps(repository.requirement("notebook"), ensure_ascii=False))
 
 
 # Both look for astrobook, which comes with astrolib, because a clone or another project may have the name astrolib.
@@ -112,7 +112,7 @@ import importlib.util
 if importlib.util.find_spec("astrobook") is None:
     raise ModuleNotFoundError(
         "This notebook needs the book's library. Get a copy of the book's repository, and run this in a new cell:\\n"
-        '%pip install "PATH/TO/THE/COPY[{extra}]"'
+        '%pip install "PATH/TO/THE/COPY[notebook]"'
     )"""
 
 

@@ -74,7 +74,7 @@ def page_notebooks(root: Path) -> dict[str, NotebookNode]:
         for page in pages(root)
         if "```{eval-rst}" not in page.path.read_text(encoding="utf-8")
     ]
-    install = repository.install_cell(repository.find(root), "chapter")
+    install = repository.install_cell(repository.find(root))
     return {draft.page.name: draft.finish(install) for draft in drafts}
 
 

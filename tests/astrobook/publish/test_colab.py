@@ -122,12 +122,13 @@ def test_every_page_runs_and_its_sliders_redraw(colab):
 
 def test_an_assignment_installs_the_library_and_gives_a_hint(colab):
     colab.pip("uninstall", "--yes", "astrolib")
-    colab.pip("install", "sphinx==8.2.3")  # Colab has it too. It was left out to show that the chapters do without
     before, notebook = colab.versions(), colab.read("assignments/1-two-step-synapse")
     check = next(k for k, cell in enumerate(notebook.cells) if cell.source.startswith("grader.check("))
-    notebook.cells[check:] = [nbformat.v4.new_code_cell("x_later = sp.exp(-t)"), notebook.cells[check]]
-    detect = "from otter.check.utils import IPythonInterpreter; print(IPythonInterpreter.COLAB.value.running())"
-    assert colab.run(notebook, detect) == "True\n"
-    assert "Have you given z in place of x?" in shown(notebook.cells[check + 1])
-    # otter 7 insists on ipywidgets 8. The kernel had loaded version 7, and went on without a restart.
-    assert {name for name, _ in before.items() - colab.versions().items()} <= {"ipywidgets", "widgetsnbextension"}
+    notebook.cells[check:] = [nbformat.v4.new_code_cell("x_later = sp.exp(-t)")]
+    assert "Have you given z in place of x?" in colab.run(notebook, 'grader.check("q1")')
+    assert before.items() < colab.versions().items()
+
+    colab.pip("install", "otter-grader>=7,<8")
+    detect = "from otter.check.utils import IPythonInterpreter; assert IPythonInterpreter.COLAB.value.running()"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(detect))
+    assert "Have you given z in place of x?" in colab.run(notebook, 'grader.check("q1")')

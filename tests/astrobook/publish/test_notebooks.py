@@ -77,9 +77,9 @@ def test_a_notebook_with_code_starts_by_installing_the_library_and_has_no_launch
     git(tmp_path, "init", "--quiet")
     git(tmp_path, "remote", "add", "origin", "git@github.com:lab/course.git")
     notebooks = convert(tmp_path, "# One\n\nGo[here](assignment-colab:a)[there](assignment-binder:a).\n" + cell("f()"))
-    install = install_cell(parse("https://github.com/lab/course"), "chapter")
+    install = install_cell(parse("https://github.com/lab/course"))
     assert [each.source for each in notebooks["ch1"].cells[:3]] == [install, "# One\n\nGo.", "f()"]
-    assert "astrolib[chapter] @" in install and code(notebooks["index"]) == []
+    assert "astrolib[notebook] @" in install and code(notebooks["index"]) == []
 
 
 def test_code_and_formulas_are_left_alone(tmp_path):
