@@ -66,7 +66,8 @@ def _call(check: Callable[..., None], notebook: dict[str, Any], given: dict[str,
     try:
         check(*(variables[name] for name in names))
     except AssertionError as failure:
-        raise Hint(str(failure) or "An assert in your code failed.") from None
+        unused = [diagnosis.unused_arguments(name, variables[name]) for name in names if name not in given]
+        raise Hint("".join(unused) + (str(failure) or "An assert in your code failed.")) from None
     except SystemExit:
         raise Hint("Your code called exit().") from None
     except Exception as error:
@@ -127,20 +128,36 @@ def simulated(spread: float, function: str, notebook: dict[str, Any]) -> bool:
     Either a variable holds a sample with that spread, or the number is unrounded and a loop has called ``function``.
     """
     cells = notebook.get("In", [])  # IPython's record of what has been run
+    # To draw the estimates themselves from a Gaussian is to type their spread.
+    drawn = re.findall(r"^(\w+) *=(?!.*\bfor\b).*(?:normal|randn|uniform|rvs)\(", "\n".join(cells), re.MULTILINE)
+    matching = {name for name, value in list(notebook.items()) if _has_spread(value, spread)}
+    if matching:
+        return not matching <= set(drawn)
     looped = any(re.search(r"\b(for|map)\b", cell) and re.search(rf"\b{function}\b", cell) for cell in cells)
-    if looped and float(f"{spread:.12g}") != spread:
-        return True
-    for value in list(notebook.values()):
-        with suppress(Exception):  # most variables are no sample
-            if 50 <= len(value) <= 100_000:
-                sample = np.array(value, dtype=float).reshape(len(value), -1)
-                if sample.shape[1] < 10 and np.any(abs(np.nanstd(sample, axis=0) / spread - 1) < 0.25):
-                    return True
+    return looped and float(f"{spread:.12g}") != spread
+
+
+def _has_spread(value: Any, spread: float) -> bool:
+    with suppress(Exception):  # most variables are no sample
+        if 50 <= len(value) <= 100_000:
+            sample = np.array(value, dtype=float).reshape(len(value), -1)
+            return sample.shape[1] < 10 and bool(np.any(abs(np.nanstd(sample, axis=0) / spread - 1) < 0.25))
     return False
 
 
 def own_work(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a student's function, and fail if it calls astrolib, under whatever name and through whatever helper."""
+    result, borrowed = _watched(function, arguments)
+    assert not borrowed, f"Your function calls astrolib's {borrowed[0]}. Here the task is to write it yourself."
+    return result
+
+
+def calls(function: Callable[..., Any], *arguments: Any) -> list[str]:
+    """The functions of astrolib that a student's function calls."""
+    return _watched(function, arguments)[1]
+
+
+def _watched(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, list[str]]:
     called: list[tuple[str, str]] = []
 
     def watch(frame: FrameType, event: str, _: Any) -> None:
@@ -153,6 +170,4 @@ def own_work(function: Callable[..., Any], *arguments: Any) -> Any:
         result = function(*arguments)
     finally:
         sys.setprofile(previous)
-    borrowed = [name for file, name in called if _LIBRARY in Path(file).parents and Path(file) not in _HARMLESS]
-    assert not borrowed, f"Your function calls astrolib's {borrowed[0]}. Here the task is to write it yourself."
-    return result
+    return result, [name for file, name in called if _LIBRARY in Path(file).parents and Path(file) not in _HARMLESS]

@@ -1,5 +1,7 @@
 """Turn an error in a student's code into words that a student can act on."""
 
+import dis
+import inspect
 import re
 import traceback
 from typing import Any
@@ -23,6 +25,21 @@ def describe(error: BaseException, notebook: dict[str, Any] | None = None) -> st
         words += f", at `{line:.100}`"
     advice = [found.expand(text) for pattern, text in _ADVICE.items() if (found := re.search(pattern, message))]
     return " ".join([f"{words}.", *advice])
+
+
+def unused_arguments(name: str, function: Any) -> str:
+    """A sentence on the arguments that a function ignores, if it uses any. That explains many a wrong result."""
+    if not inspect.isfunction(function):
+        return ""
+    arguments = function.__code__.co_varnames[: function.__code__.co_argcount]
+    loaded = [
+        step.argval for step in dis.get_instructions(function) if "LOAD_" in step.opname and step.opname != "LOAD_ATTR"
+    ]
+    used = {
+        each for value in loaded for each in (value if isinstance(value, tuple) else [value]) if isinstance(each, str)
+    }
+    unused = [argument for argument in arguments if argument not in used]
+    return f"{name} never uses its argument {' or '.join(unused)}. " if 0 < len(unused) < len(arguments) else ""
 
 
 def note_failure(cell: str, error: BaseException) -> None:

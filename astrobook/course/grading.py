@@ -31,6 +31,15 @@ class Row:
     hints: dict[str, str] = field(default_factory=dict)
     writing: Writing = field(default_factory=Writing)
     student: Student = field(default_factory=lambda: Student(""))
+    doubts: list[str] = field(default_factory=list)  # why the instructor should have a look
+
+    @property
+    def total(self) -> int:
+        return sum(self.scores.values())
+
+    def doubt(self, note: str) -> None:
+        self.notes.append(note)
+        self.doubts.append(note)
 
 
 class Grader:
@@ -59,23 +68,29 @@ class Grader:
             row = rejected.pop()
         else:
             row = Row(
-                "no notebook",
-                student.others[0].name if student.others else "",
-                ["None of the files is a Jupyter notebook."],
+                "no notebook", student.others[0].name if student.others else "", ["None of the files is a notebook."]
             )
         row.student = student
-        row.notes += [f"Not graded: {other.file}. {other.notes[0]}" for other in rejected]
+        if row.status not in ("ok", "cell errors"):
+            row.doubts.insert(0, f"{row.status.capitalize()}. {row.notes[0]}")
+        for other in rejected:
+            row.doubt(f"Not graded: {other.file}. {other.notes[0]}")
         row.notes += [f"Another attempt, not counted: {file.name}" for file in notebooks if file.name != row.file]
-
-        counted = next((notebook for file, notebook in notebooks.items() if file.name == row.file), None)
-        written = list(self.autograder.written)
-        try:
-            row.writing = read_writing(counted, student.others, written, self.prose["given"])
-        except (TypeError, ValueError):  # outputs or attachments that no Jupyter wrote
-            row.writing = Writing(dict.fromkeys(written, "[The answer could not be read: look in the notebook.]"))
-        where = "under the question, but there is other text" if row.writing.elsewhere else "in the notebook"
-        row.notes += [f"{q}: no answer was found {where}." for q in written if counted and not row.writing.answers[q]]
+        self._add_writing(row, list(notebooks.values()))
         return row
+
+    def _add_writing(self, row: Row, notebooks: list[Notebook]) -> None:
+        questions, given = list(self.autograder.written), self.prose["given"]
+        counted = next((notebook for notebook in notebooks if notebook.file.name == row.file), None)
+        writing = row.writing = read_writing(counted, row.student.others, questions, given)
+        for question in (question for question in questions if counted and not writing.answers[question]):
+            for other in notebooks:
+                if answer := read_writing(other, [], questions, given).answers[question]:
+                    writing.elsewhere = f"{writing.elsewhere}\n\nIn {other.file.name}:\n{answer}".strip()
+            where = "under the question, but there is other text" if writing.elsewhere else "in the notebook"
+            row.doubt(f"{question}: no answer was found {where}.")
+        if counted and writing.documents:
+            row.doubts.append("A document came with the notebook, and may hold an answer.")
 
     def _open(self, files: list[File]) -> tuple[dict[File, Notebook], list[Row]]:
         notebooks, rejected = {}, []
@@ -98,18 +113,17 @@ class Grader:
     def _latest_attempt(self, notebooks: dict[File, Notebook]) -> Row:
         """A notebook that earns nothing, such as the blank one or a chapter, does not displace an earlier one."""
         waiting = [file for file in notebooks if notebooks[file].assignment] or list(notebooks)
-        first = None
-        while waiting:
+        rows: list[Row] = []  # latest first
+        while waiting and not any(row.total == sum(self.autograder.checked.values()) for row in rows):
             tied = latest(waiting)
-            row = max((self._run(notebooks[file]) for file in tied), key=lambda row: sum(row.scores.values()))
+            rows.append(max((self._run(notebooks[file]) for file in tied), key=lambda row: row.total))
             if len(tied) > 1:
-                row.notes.append("The files do not show which attempt was last, so the best was taken.")
-            if not row.scores or any(row.scores.values()):
-                return row
-            first = first or row
+                rows[-1].notes.append("The files do not show which attempt was last, so the best was taken.")
             waiting = [file for file in waiting if file not in tied]
-        assert first
-        return first
+        counted = next((row for row in rows if row.total or not row.scores), rows[0])
+        if (best := max(rows, key=lambda row: row.total)).total > counted.total:
+            counted.doubt(f"An earlier file, {best.file}, would earn {best.total} points for the code.")
+        return counted
 
     def _run(self, notebook: Notebook) -> Row:
         row = self._run_code(notebook.code)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # Programs read the columns up to "notes" by position, so new ones go at the end.
 _LAST = ["notes", "comment", "student", "id", "late", "other text", "assignment"]
+MISPLACED = "(Not under the question, but found elsewhere:)"
 _POINTS = re.compile(r"(?P<part>autograded|q\d+)(?P<by_hand> by hand)? \(of (?P<worth>\d+)\)")
 
 
@@ -27,10 +28,10 @@ def header(autograder: "Autograder") -> list[str]:
 
 
 def cells(autograder: "Autograder", row: "Row") -> list[str | int]:
-    misplaced = row.writing.elsewhere and f"(Not under the question, but found elsewhere:)\n{row.writing.elsewhere}"
+    misplaced = row.writing.elsewhere and f"{MISPLACED}\n{row.writing.elsewhere}"
     written = [cell for question in autograder.written for cell in (row.writing.answers.get(question) or misplaced, "")]
     scores: list[str | int] = [row.scores.get(question, "") for question in autograder.checked]
-    total = sum(row.scores.values()) if row.scores else ""
+    total = row.total if row.scores else ""
     student = [row.student.name, row.student.id, "late" if row.student.late else ""]
     last = ["\n".join(row.notes), "", *student, row.writing.elsewhere, autograder.name]
     values = [row.file, row.status, total, *scores, *written, *last]

@@ -17,7 +17,9 @@ from astrobook.course.source import UNANSWERED
 _PICTURE = re.compile(r"""!\[[^\]\n]{0,300}\]\(<?([^)>\n]+)>?\)|<img\b[^<>]{0,300}?\bsrc=["']([^"']+)["'][^<>]*>""")
 _DATA = re.compile(r"data:image/[\w.+-]+;base64,[\w+/=]+", re.ASCII)
 _BOUNDARY = re.compile(r"^#+ *(?:Question (\d+)\.|Hand it in).*", re.MULTILINE)
+_SHOWN = ("image/png", "image/jpeg", "image/gif", "image/webp")
 _MAX_PICTURES = 12
+_MAX_DOCUMENTS = 5
 
 
 class Notebook:
@@ -44,10 +46,18 @@ class Writing:
     answers: dict[str, str] = field(default_factory=dict)
     elsewhere: str = ""
     pictures: list[str] = field(default_factory=list)  # as data: addresses
+    documents: dict[str, str] = field(default_factory=dict)  # files that a page cannot show, in base 64, by name
 
 
 def read_writing(notebook: Notebook | None, others: list[File], questions: list[str], given: str) -> Writing:
     """Find the answers by their place, as cells lose their tags. ``given`` is the text that the notebook came with."""
+    try:
+        return _read_writing(notebook, others, questions, given)
+    except (TypeError, ValueError):  # tags, outputs or attachments that no Jupyter wrote
+        return Writing(dict.fromkeys(questions, "[The answer could not be read: look in the notebook.]"))
+
+
+def _read_writing(notebook: Notebook | None, others: list[File], questions: list[str], given: str) -> Writing:
     writing = Writing()
     unused = {file.name: file for file in others}
     supplied = {_gist(line) for line in given.splitlines()}
@@ -108,7 +118,8 @@ def _picture(target: str, cell: dict[str, Any], unused: dict[str, File], writing
     attached = _addresses(_mapping(cell.get("attachments")).get(name.removeprefix("attachment:")))
     base = posixpath.basename(name.replace("\\", "/"))
     if file := next((key for key in unused if base and key.endswith((f"/{base}", f"_{base}")) or key == base), None):
-        attached = attached or [_as_address(unused.pop(file))]
+        if not attached and mimetypes.guess_type(file)[0] in _SHOWN:
+            attached = [_as_address(unused.pop(file))]
     return _keep(attached[0] if attached else name, name, writing)
 
 
@@ -130,10 +141,13 @@ def _as_address(file: File) -> str:
 def _beside(file: File, writing: Writing) -> str:
     """What a file that came with the notebook shows or says, if a page can hold that."""
     kind, name = mimetypes.guess_type(file.name)[0] or "", posixpath.basename(file.name)
-    if kind in ("image/png", "image/jpeg", "image/gif", "image/webp"):
+    if kind in _SHOWN:
         return f"{name}: {_keep(_as_address(file), name, writing)}"
     if file.size < 100_000 and (kind in ("text/html", "text/plain") or name.endswith(".md")):
         with suppress(Exception):
             text = file.read().decode(errors="replace")
             return f"{name}: {html.unescape(re.sub(r'<[^<>]*>', ' ', text)) if kind == 'text/html' else text}".strip()
-    return f"{name}: [open this file to read it]"
+    with suppress(Exception):
+        if len(writing.documents) < _MAX_DOCUMENTS and file.size < 10e6:
+            writing.documents[name] = base64.b64encode(file.read()).decode()
+    return f"{name}: [a file that has to be opened]"

@@ -78,7 +78,11 @@ def feedback_page(marks: Marks) -> str:
             notes[""].append(("", line))
     skipped = any(line.startswith("Skipped") for _, line in notes[""])
     file = PurePosixPath(marks.text["file"]).name
-    return _TEMPLATES.get_template("feedback.html").render(marks=marks, notes=notes, skipped=skipped, file=file)
+    answers = {part.name: marks.text.get(f"{part.name} answer", "") for part in marks.written}
+    for question, text in answers.items():  # less what was addressed to the marker
+        answers[question] = text.removeprefix(sheet.MISPLACED).replace(", on the marking page]", "]").strip()
+    template = _TEMPLATES.get_template("feedback.html")
+    return template.render(marks=marks, notes=notes, answers=answers, skipped=skipped, file=file)
 
 
 def _sentence(text: str) -> str:
@@ -98,11 +102,11 @@ def feedback_pages(marks: list[Marks]) -> dict[str, tuple[Marks, str]]:
 
 
 def for_upload(pages: dict[str, tuple[Marks, str]]) -> dict[str, str]:
-    """The pages under the names by which Moodle or Canvas hands each to its student."""
+    """The finished pages under the names by which Moodle or Canvas hands each to its student."""
     files = {}
     for row, page in pages.values():
         # A row that the marker has copied for someone else must not go to the file's owner.
-        if not (part := platform_part(row.text["file"])) or part["id"] != row.id:
+        if not (part := platform_part(row.text["file"])) or part["id"] != row.id or row.total is None:
             continue
         if "serial" not in part.groupdict():
             files[f"student_{row.id}_assignsubmission_file_feedback.html"] = page

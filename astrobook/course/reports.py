@@ -11,7 +11,7 @@ from tqdm import tqdm
 from astrobook.course import archives, marks, pages, students
 from astrobook.course.autograder import Autograder, zipped
 from astrobook.course.gradebook import read_gradebook
-from astrobook.course.grading import Grader, Row
+from astrobook.course.grading import Grader
 from astrobook.course.tables import refuse_to_replace
 from astrobook.sources import BuildError
 
@@ -48,18 +48,12 @@ def grade(args: argparse.Namespace) -> int:
     print(f"Wrote {output}: " + ", ".join(f"{count} {status}" for status, count in statuses.most_common()) + ".")
     _list("Not notebooks, and not graded", [file.name for file in strays + [f for s in everyone for f in s.others]], 10)
     _list("Of several attempts, these were counted", [row.file for row in rows if len(row.student.notebooks) > 1])
-    _list("These need a look", [f"{row.student.name}: {doubt}" for row in rows if (doubt := _doubt(row))])
+    _list("These need a look", [f"{row.student.name}: {doubt}" for row in rows for doubt in row.doubts])
     if statuses["crashed"] and not any(row.scores for row in rows):
         cause = next(row.notes[0] for row in rows if row.status == "crashed")
         raise BuildError(f"Every notebook that was run failed, so the fault may be this machine's. {cause}")
     print(f"Mark the written answers at {page.resolve().as_uri()}")
     return 0
-
-
-def _doubt(row: Row) -> str:
-    if row.status not in ("ok", "cell errors"):
-        return row.status
-    return next((note for note in row.notes if note.startswith("Not graded") or "no answer was found" in note), "")
 
 
 def gradebook(args: argparse.Namespace) -> int:

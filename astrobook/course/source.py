@@ -42,7 +42,7 @@ one `.ipynb` file. The marks come from other checks, with other numbers, so test
 _HEADER = """import numpy as np
 
 import astrolib as al
-from astrobook.course.checks import formula, number, numbers, own_work, run, simulated
+from astrobook.course.checks import calls, formula, number, numbers, own_work, run, simulated
 
 SUPPLIED = {supplied!r}
 """

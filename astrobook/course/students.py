@@ -77,8 +77,11 @@ def latest(files: list[File]) -> list[File]:
     files = [file for file in files if _serial(file) == last]
     newest = max(file.time for file in files)
     files = [file for file in files if file.time >= newest - _SAME_MOMENT]
-    highest = max(map(_copy_number, files))
-    return [file for file in files if _copy_number(file) == highest]
+    copies = {file: _copy(file) for file in files}
+    newer = {
+        file: [k for stem, k in copies.values() if stem == own and k > number] for file, (own, number) in copies.items()
+    }
+    return [file for file in files if not newer[file]]
 
 
 def _serial(file: File) -> int:
@@ -87,9 +90,10 @@ def _serial(file: File) -> int:
     return int(match and match.groupdict().get("serial") or 0)
 
 
-def _copy_number(file: File) -> int:
+def _copy(file: File) -> tuple[str, int]:
+    """The name and the number in ``work (2).ipynb``."""
     match = _COPY_NUMBER.search(file.name)
-    return int(match[1]) if match else 0
+    return (file.name[: match.start()], int(match[1])) if match else (plain_name(file.name), 0)
 
 
 def _could_be_a_notebook(file: File) -> bool:

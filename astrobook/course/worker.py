@@ -23,11 +23,13 @@ class _Examiner(PublicChecks):
 
         super().__init__(autograder.name, autograder.tests)
         self.cases = {name: ExceptionTestFile.from_string(text).test_cases for name, text in self.sources.items()}
-        self.marks: dict[str, dict[str, Any]] = {}
+        self.first: dict[str, dict[str, Any]] = {}
+        self.last: dict[str, dict[str, Any]] = {}
 
     def _hint(self, question: str, notebook: dict[str, Any]) -> str:
-        self.marks[question] = self._mark(question, notebook)
-        return self.marks[question]["hint"]
+        self.last[question] = self._mark(question, notebook)
+        self.first.setdefault(question, self.last[question])
+        return self.last[question]["hint"]
 
     def check_all(self) -> None:  # type: ignore[override]
         """``finish`` does this."""
@@ -36,15 +38,17 @@ class _Examiner(PublicChecks):
         return lambda *args, **kwargs: None  # there is nobody to export the notebook for
 
     def finish(self, notebook: dict[str, Any]) -> dict[str, dict[str, Any]]:
-        """Each question's marks at its last check or now, whichever are higher.
+        """Each question's best marks: at its first check, at its last, or now.
 
-        So an answer may be mended further down, and its name may be reused once it has been checked.
+        So an answer may be mended further down, or changed to explore. A loop of guesses gains nothing from the rest.
         """
+        best = {}
         for question in self.cases:
-            if question not in self.marks or self.marks[question]["failures"]:
-                now = self._mark(question, notebook)
-                self.marks[question] = max(self.marks.get(question, now), now, key=lambda mark: mark["score"])
-        return {question: self.marks[question] for question in self.cases}
+            marks = [checked[question] for checked in (self.last, self.first) if question in checked]
+            if all(mark["failures"] for mark in marks):
+                marks.append(self._mark(question, notebook))
+            best[question] = max(marks, key=lambda mark: mark["score"])
+        return best
 
     def _mark(self, question: str, notebook: dict[str, Any]) -> dict[str, Any]:
         hidden = [(case, _fault(case, notebook)) for case in self.cases[question] if case.points]

@@ -15,7 +15,7 @@ function stored(use) {
 
 function showProgress() {
   const done = [...document.querySelectorAll("section")].filter((section) =>
-    [...section.querySelectorAll("input")].every((input) => input.value !== "" && input.validity.valid),
+    [...section.querySelectorAll("input")].every((input) => (input.value || input.placeholder) && input.validity.valid),
   );
   document.getElementById("progress").textContent = `${done.length} of ${rows.length} marked`;
 }
@@ -30,7 +30,11 @@ function save() {
   for (const field of fields) {
     const text = /^[=+\-@]/.test(field.value.normalize("NFKC").trimStart()) ? `'${field.value}` : field.value;
     const value = field.type === "number" && field.value !== "" ? Number(field.value) : text;
-    filled[rowOf(field)][header.indexOf(field.dataset.column)] = value;
+    const row = filled[rowOf(field)];
+    if (value === "") continue;
+    row[header.indexOf(field.dataset.column)] = value;
+    // The marker's total for the code replaces the questions' own points.
+    if (field.dataset.column.startsWith("autograded")) header.forEach((title, k) => /^q\d+ \(/.test(title) && (row[k] = ""));
   }
   const csv = [header, ...filled].map((row) => row.map(asCell).join(",") + "\r\n").join("");
   const href = URL.createObjectURL(new Blob(["\ufeff", csv], { type: "text/csv" }));

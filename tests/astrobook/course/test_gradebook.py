@@ -194,7 +194,7 @@ def test_feedback_is_named_as_the_platforms_return_it(fill):
     marks.append([*marks[1][:-2], "../Copy", "104"])  # a row copied for a partner
     fill(marks, CANVAS, "--overwrite")
     with zipfile.ZipFile("marks-feedback.zip") as archive:
-        assert archive.namelist() == [f"student_{n}_9{n}_feedback.ipynb" for n in (101, 102, 103, 999)]
+        assert archive.namelist() == [f"student_{n}_9{n}_feedback.ipynb" for n in (101, 102, 999)]
         returned = nbformat.reads(archive.read(archive.namelist()[0]).decode(), 4)
     assert "17.5 of 20" in returned.cells[0].outputs[0].data["text/html"]
     assert Path("marks-feedback/copy-104-feedback.html").is_file()
@@ -227,7 +227,7 @@ def test_a_marker_works_beside_the_rubric_and_saves_a_file_that_fills_the_gradeb
         Row(
             "ok", "a.ipynb", [], scores, writing=Writing({"q5": f"</script>{HOSTILE}"}), student=Student("Jane", "101")
         ),
-        Row("timed out", "b.ipynb", ["It was stopped."], student=Student("Zoë", "102")),
+        Row("timed out", "b.ipynb", ["It was stopped."], doubts=["Timed out."], student=Student("Zoë", "102")),
     ]
     page = pages.marking_page(Grader(Autograder.read(tmp_path), 1, 1), rows, [], Path("week.csv"))
     (tmp_path / "page.html").write_text(page, encoding="utf-8")

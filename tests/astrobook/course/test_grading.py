@@ -82,7 +82,7 @@ pathlib.Path("~/clobbered").expanduser().touch()
     edit(notebook, "releases, q=0.858", "releases, q=tiny_guest.Q")
     edit(notebook, "def U0_from_ppr", "%%time\nname = input('Your name? ')\ndef U0_from_ppr")
     edit(notebook, "\n# END SOLUTION\nalpha_hat = fitted_alpha", "\nplt.savefig('figures/fit.png')\nfitted_alpha")
-    edit(notebook, 'grader.check("q4")', 'grader.check("q4")\nalpha_error = "reused"\ngrader.export()')
+    edit(notebook, 'check("q4")', 'check("q4")\nalpha_error = "reused"\ngrader.check("q4")\ngrader.export()')
     notebook.cells.append(nbformat.v4.new_code_cell("alpha_hat = fitted_alpha"))  # mended after its check
     return notebook
 
@@ -163,7 +163,7 @@ def test_an_error_is_noted_and_the_rest_is_graded(rows, graded):
     assert "q4, found by simulation (-2): alpha_error is not defined" in row["notes"]
     assert row["q5 answer"] == "'=SUM(A1:A9)\n\nΓ saturates."
     page = (graded / "grades-marking.html").read_text(encoding="utf-8")
-    assert "Γ saturates." in page and "<li>receipt.txt</li>" in page
+    assert "Γ saturates." in page and "<li>receipt.txt</li>" in page and 'download="essay_5_50_a.pdf"' in page
 
 
 def test_the_command_fails_if_every_notebook_crashes(autograder, tmp_path, capsys):
@@ -190,6 +190,7 @@ def test_which_attempt_counts(autograder, earned, counted, monkeypatch):
     files = [File(name, 0, 0, json.dumps(notebook_of(name)).encode) for name in earned]
     row = Grader(Autograder.read(autograder), 1, 1).grade(Student("a", notebooks=files))
     assert row.file == counted
+    assert any("would earn 16" in doubt for doubt in row.doubts) == (earned[counted] != 16)
     assert sum("not counted" in note for note in row.notes) == len(earned) - 1
 
 

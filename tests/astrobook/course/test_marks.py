@@ -123,6 +123,7 @@ heights[cue_on // 10 % 2 :: 2] = 0
 heights[cue_on // 10 + 5 :] = 0
 heights[cue_on // 10 + 6 : cue_off // 10 : 3] = 1
 """
+DRAWN = "alphas = rng.normal(alpha_hat, alpha_error, 300)"
 INTEGERS = "np.asarray(t)\n    Gamma, peak, last = np.zeros_like(t)"
 MISTAKES = [
     # assignment, question, old, new, points lost, part of the hint
@@ -178,7 +179,7 @@ MISTAKES = [
         3,
         "fine",
     ),
-    (RHYTHM, 2, "50_000", "100", 1, "grid"),
+    (RHYTHM, 2, "50_000", "100", 2, "grid"),
     (RHYTHM, 3, "", "band_high = 1.04 * band_high", 2, "within 2%"),
     # Others that only the marks used to notice
     (SYNAPSE, 2, "if k else 0.0", "if k else spikes[0]", 1, "starts at -900"),
@@ -187,6 +188,10 @@ MISTAKES = [
     (RECOVERY, 2, "", "first_affected = first_affected + 1", 1, "count from 0"),
     (ALPHA, 4, "", "del alphas; alpha_error = float(f'{alpha_error:.1g}')", 2, "run the simulations"),
     (ALPHA, 4, "", "del alphas; alpha_error = alpha_error * np.pi / 3", 2, "run the simulations"),
+    (ALPHA, 4, "", f"In = [{DRAWN!r}]; {DRAWN}; alpha_error = alphas.std()", 2, "run the simulations"),
+    (ALPHA, 3, "", "estimate = lambda first, second: (0.3, alpha_hat)", 6, "alpha"),
+    (LIMIT, 2, "", "measure = lambda s, f: theory(s.U0, s.Omega_d, s.Omega_f, f)", 3, "should call al.simulate"),
+    (RECOVERY, 1, "np.exp(-Omega_d * (t[k]", "np.exp(-mine.Omega_d * (t[k]", 4, "never uses its argument Omega_d"),
     # Errors, which a hint describes
     (LIMIT, 4, "fade = np.exp(", "fade = np.e ^ (", 4, "a power is written **"),
 ]

@@ -96,7 +96,7 @@ def test_a_name_in_utf8_is_read_though_the_archive_does_not_say_so(download):
         ({"a_1_999_z.ipynb": 5000, "a_1_1000_b.ipynb": 0}, ["a_1_1000_b.ipynb"]),
         ({"work.ipynb": 5000, "work (1).ipynb": 0}, ["work.ipynb"]),
         ({"work.ipynb": 2, "work (2).ipynb": 0, "work (10).ipynb": 0}, ["work (10).ipynb"]),
-        ({"work.ipynb": 2, "final.ipynb": 0}, ["work.ipynb", "final.ipynb"]),
+        ({"work (1).ipynb": 2, "final.ipynb": 0}, ["work (1).ipynb", "final.ipynb"]),
     ],
 )
 def test_the_latest_attempt(times, expected):
