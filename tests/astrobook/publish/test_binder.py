@@ -1,7 +1,8 @@
 """Replay Binder's steps on a copy of the repository, then use the result as a student would.
 
 With ASTROLIB_CLEAN_BINDER=1, a new environment gets repo2docker's own Jupyter packages, and then the pip commands
-that ``repo2docker --no-build`` prints. That needs the network. Otherwise the packages of this one are used.
+that ``repo2docker --no-build`` prints. That needs the network. Otherwise the packages of this one are used, and
+postBuild runs only chapter 1, since the build has just run the same code.
 """
 
 import os
@@ -12,6 +13,7 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import nbformat
 import pytest
 from jupyterlab_driver import jupyterlab, run_all
 from repository_copy import copy_repository
@@ -51,7 +53,7 @@ def follow_repo2docker(home, scratch):
 
 @pytest.fixture(scope="module")
 def image(tmp_path_factory):
-    """The home folder after postBuild, which runs every notebook and fails if one does."""
+    """The home folder after postBuild, which fails if a notebook does."""
     home, packages = copy_repository(tmp_path_factory.mktemp("binder"), remote(ROOT)), tmp_path_factory.mktemp("srv")
     environment = {name: value for name, value in os.environ.items() if name.startswith(("OPENBLAS", "LD_"))}
     if os.environ.get("ASTROLIB_CLEAN_BINDER") == "1":
@@ -60,18 +62,29 @@ def image(tmp_path_factory):
         python = Path(sys.executable)
         offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
         run(python, "-m", "pip", "install", *offline, "--target", packages, home)
-        environment["PYTHONPATH"] = str(packages)
+        environment |= {"PYTHONPATH": str(packages), "ASTROLIB_WARM_UP": "01-*"}
     environment |= {"HOME": str(home), "PATH": f"{python.parent}{os.pathsep}{os.defpath}", "LANG": "C.UTF-8"}
     result = subprocess.run(["./postBuild"], cwd=home, env=environment, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stderr[-6000:]
     return SimpleNamespace(home=home, packages=packages, python=python, environment=environment)
 
 
-def test_the_downloads_are_the_notebooks_that_postbuild_ran(image, site):
+def test_the_downloads_are_the_notebooks_that_postbuild_wrote(image, site):
     downloads = list(site.glob("notebooks/**/*.ipynb"))
     assert len(downloads) > 8
     for download in downloads:
         assert download.read_bytes() == (image.home / download.relative_to(site)).read_bytes(), download.name
+
+
+def test_no_notebook_needs_a_name_from_a_solution_or_a_removed_cell(image, tmp_path):
+    undefined = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select", "F821"]
+    run(*undefined, *image.home.glob("notebooks/*.ipynb"))
+
+    broken = nbformat.read(image.home / "notebooks" / "01-synapse.ipynb", 4)
+    broken.cells = [cell for cell in broken.cells if "import numpy" not in cell.source]
+    nbformat.write(broken, tmp_path / "broken.ipynb")
+    with pytest.raises(AssertionError, match="Undefined name `np`"):
+        run(*undefined, tmp_path / "broken.ipynb")
 
 
 def test_a_student_runs_a_chapter_and_moves_a_slider(browser, image):
