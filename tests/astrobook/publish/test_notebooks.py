@@ -1,4 +1,4 @@
-"""The notebooks that students get. test_binder.py runs them."""
+"""The notebooks that students get. test_binder.py and test_colab.py run them."""
 
 import re
 from urllib.parse import unquote
