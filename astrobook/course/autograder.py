@@ -42,6 +42,10 @@ class Autograder:
             raise BuildError(f"{path} is not an autograder that 'astrolib assignments' wrote.") from None
         return cls(path, *facts, tests, syllabus.get("texts", {}))  # type: ignore[call-arg, arg-type]
 
+    @property
+    def code_worth(self) -> int:
+        return sum(self.checked.values())
+
     def prose(self) -> dict:
         """The notebook's text as ``given``, and each written question's ``prompt``, ``model`` and ``rubric``.
 

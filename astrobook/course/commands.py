@@ -12,6 +12,8 @@ from astrobook import repository
 from astrobook.course import handout, source
 from astrobook.sources import ROOT
 
+DEFAULT_SECONDS, DEFAULT_GIGABYTES = 300, 4  # for each notebook
+
 
 def add_commands(subparsers: Any) -> None:
     """Add the subcommands. Each sets ``run``, which takes the parsed arguments and returns the exit status."""
@@ -33,8 +35,8 @@ def add_commands(subparsers: Any) -> None:
     grade.add_argument("-o", "--output", type=_path, default=Path("grades.csv"), help="default: %(default)s")
     grade.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
     for flag, kind, default, meaning in [
-        ("--timeout", float, 300, "seconds for each notebook"),
-        ("--memory", float, 4, "gigabytes for each notebook"),
+        ("--timeout", float, DEFAULT_SECONDS, "seconds for each notebook"),
+        ("--memory", float, DEFAULT_GIGABYTES, "gigabytes for each notebook"),
         ("--jobs", int, max(1, min(4, (os.cpu_count() or 1) // 2)), "notebooks at a time"),
     ]:
         grade.add_argument(flag, type=_positive(kind), default=default, help=f"{meaning} (default: %(default)s)")

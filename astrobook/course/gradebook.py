@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from astrobook.course.marks import Marks
-from astrobook.course.tables import number, read_table
+from astrobook.course.tables import identifier, number, plain_titles, read_table
 from astrobook.sources import BuildError
 
 _CANVAS_ASSIGNMENT = re.compile(r"(.*) \((\d+)\)")
@@ -101,12 +101,8 @@ def read_gradebook(path: Path, column: str | None, worth: int) -> Gradebook:
         raise BuildError(f"{path}: {error}") from None
 
 
-def _titles(rows: list[list[str]]) -> list[str]:
-    return [" ".join(title.lower().split()) for title in rows[0]]
-
-
 def _is_canvas(rows: list[list[str]]) -> bool:
-    titles = _titles(rows)
+    titles = plain_titles(rows[0])
     return {"id", "section"} <= {*titles} and ("student" in titles or "lastname" in titles)
 
 
@@ -116,19 +112,19 @@ def _is_moodle(rows: list[list[str]]) -> bool:
 
 def _participants(rows: list[list[str]]) -> int | None:
     """Moodle's column of identifiers. In a language other than English it is known by its cells, and must be first."""
-    if "identifier" in _titles(rows):
-        return _titles(rows).index("identifier")
+    if "identifier" in plain_titles(rows[0]):
+        return plain_titles(rows[0]).index("identifier")
     numbered = [bool(_PARTICIPANT.fullmatch(row[0].strip())) for row in rows]
     prefixes = {re.sub(r"\d", "", row[0]).strip() for row in rows[1:]}
     return 0 if not numbered[0] and all(numbered[1:]) and len(prefixes) == 1 else None
 
 
 def _canvas(rows: list[list[str]], column: str | None, worth: int) -> Gradebook:
-    titles = _titles(rows)
+    titles = plain_titles(rows[0])
     names = [k for k, title in enumerate(titles) if title in ("student", "lastname", "firstname")]
-    possible = next((row for row in rows if "points possible" in _titles([row])), [""] * len(titles))
+    possible = next((row for row in rows if "points possible" in plain_titles(row)), [""] * len(titles))
     entries = [
-        _entry(row, titles, re.sub(r"[.,]0+$", "", identity), ", ".join(row[k] for k in names))
+        _entry(row, titles, identifier(identity), ", ".join(row[k] for k in names))
         for row in rows[1:]
         if (identity := row[titles.index("id")].strip())
     ]
@@ -140,7 +136,7 @@ def _canvas(rows: list[list[str]], column: str | None, worth: int) -> Gradebook:
 
 
 def _moodle(rows: list[list[str]], column: str | None) -> Gradebook:
-    titles = _titles(rows)
+    titles = plain_titles(rows[0])
     if "scale" in titles:
         raise ValueError("the assignment must be graded in points, but it uses a scale. Change that in its settings.")
     k = _participants(rows) or 0

@@ -14,6 +14,7 @@ from typing import Any
 import astrolib
 from astrobook.course import archives, students
 from astrobook.course.autograder import Autograder
+from astrobook.course.commands import DEFAULT_GIGABYTES, DEFAULT_SECONDS
 from astrobook.course.grading import Grader
 from astrobook.sources import PACKAGE
 
@@ -31,7 +32,6 @@ from astrobook.course.gradescope import grade
 
 grade(source.parent)
 '''
-_SECONDS, _GIGABYTES = 300, 4
 
 
 @cache
@@ -72,7 +72,7 @@ def grade(root: Path) -> None:
         files = archives.list_files(root / "submission", stack)
         notebooks = [file for student in students.by_student(files)[0] for file in student.notebooks]
         student = students.Student("", notebooks=notebooks, others=[file for file in files if file not in notebooks])
-        row = Grader(autograder, _SECONDS, _GIGABYTES).grade(student)
+        row = Grader(autograder, DEFAULT_SECONDS, DEFAULT_GIGABYTES).grade(student)
 
     # A student can submit again and again, so only the public checks answer before the marks are published.
     general = [note for note in row.notes if not re.match(r"q\d+,", note)]

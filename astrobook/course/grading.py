@@ -114,7 +114,7 @@ class Grader:
         """A notebook that earns nothing, such as the blank one or a chapter, does not displace an earlier one."""
         waiting = [file for file in notebooks if notebooks[file].assignment] or list(notebooks)
         rows: list[Row] = []  # latest first
-        while waiting and not any(row.total == sum(self.autograder.checked.values()) for row in rows):
+        while waiting and not any(row.total == self.autograder.code_worth for row in rows):
             tied = latest(waiting)
             rows.append(max((self._run(notebooks[file]) for file in tied), key=lambda row: row.total))
             if len(tied) > 1:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from astrobook.course.students import plain_name, platform_part
-from astrobook.course.tables import as_text, from_text, number, read_table
+from astrobook.course.tables import as_text, from_text, identifier, number, plain_titles, read_table
 from astrobook.sources import BuildError
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def header(autograder: "Autograder") -> list[str]:
     written = [
         title for q, points in autograder.written.items() for title in (f"{q} answer", f"{q} by hand (of {points})")
     ]
-    return ["file", "status", f"autograded (of {sum(autograder.checked.values())})", *checked, *written, *_LAST]
+    return ["file", "status", f"autograded (of {autograder.code_worth})", *checked, *written, *_LAST]
 
 
 def cells(autograder: "Autograder", row: "Row") -> list[str | int]:
@@ -75,11 +75,11 @@ def read_marks(path: Path) -> list[Marks]:
     """The rows of a file that any version of ``astrolib grade`` wrote."""
 
     def starts(rows: list[list[str]]) -> bool:
-        titles = [cell.strip().lower() for cell in rows[0]]
+        titles = plain_titles(rows[0])
         return "file" in titles and any(re.fullmatch(r"autograded \(of \d+\)", title) for title in titles)
 
     titles, *rows = read_table(path, starts, "the grades that 'astrolib grade' wrote")
-    titles = [" ".join(title.lower().split()) for title in titles]
+    titles = plain_titles(titles)
     for title in titles:
         if (question := title.removesuffix(" answer")) != title and not any(
             f"{question} by hand (of" in t for t in titles
@@ -95,7 +95,7 @@ def read_marks(path: Path) -> list[Marks]:
 def _marks(text: dict[str, str]) -> Marks:
     named = platform_part(text["file"])
     student = text.get("student", "").strip() or (named["name"] if named else plain_name(text["file"]))
-    identity = text.get("id", named["id"] if named else "").strip()
+    identity = identifier(text.get("id", named["id"] if named else ""))
     checked: list[Part] = []
     written: list[Part] = []
     for match in filter(None, map(_POINTS.fullmatch, text)):
@@ -115,4 +115,4 @@ def _marks(text: dict[str, str]) -> Marks:
                 "Change both, or empty 'autograded'."
             )
         code = Part(code.name, sum(given), code.worth)
-    return Marks(student, re.sub(r"[.,]0+$", "", identity), text, code, checked, written)
+    return Marks(student, identity, text, code, checked, written)

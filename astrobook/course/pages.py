@@ -50,7 +50,7 @@ def marking_page(grader: "Grader", rows: list["Row"], strays: list[File], grades
     return _TEMPLATES.get_template("marking.html").render(
         name=autograder.name,
         written=autograder.written,
-        code_worth=sum(autograder.checked.values()),
+        code_worth=autograder.code_worth,
         prose=grader.prose,
         rows=rows,
         strays=strays,

@@ -83,9 +83,7 @@ def gradebook(args: argparse.Namespace) -> int:
             _list(reason, names)
         if not book.filled:
             raise BuildError("No grade could be entered, so nothing was written.")
-    for path in texts:
-        if path.exists() and not args.overwrite:
-            raise FileExistsError(f"{path} exists. Name another folder with --feedback, or pass --overwrite.")
+    refuse_to_replace(texts, args.overwrite, "folder with --feedback")
 
     folder.mkdir(parents=True, exist_ok=True)
     for path, content in texts.items():

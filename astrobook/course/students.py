@@ -78,10 +78,8 @@ def latest(files: list[File]) -> list[File]:
     newest = max(file.time for file in files)
     files = [file for file in files if file.time >= newest - _SAME_MOMENT]
     copies = {file: _copy(file) for file in files}
-    newer = {
-        file: [k for stem, k in copies.values() if stem == own and k > number] for file, (own, number) in copies.items()
-    }
-    return [file for file in files if not newer[file]]
+    highest = dict(sorted(copies.values()))  # by name
+    return [file for file, (name, number) in copies.items() if number == highest[name]]
 
 
 def _serial(file: File) -> int:

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from astrobook.sources import BuildError
@@ -51,6 +51,16 @@ def number(cell: str) -> float | None:
     return float(text) if re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", text, re.ASCII) else None
 
 
+def plain_titles(row: list[str]) -> list[str]:
+    """A row's cells in lower case and singly spaced, as titles are compared."""
+    return [" ".join(title.lower().split()) for title in row]
+
+
+def identifier(cell: str) -> str:
+    """An id, without the decimals that a spreadsheet may have given it."""
+    return re.sub(r"[.,]0+$", "", cell.strip())
+
+
 def as_text(text: str) -> str:
     """Text that a spreadsheet will not take for a formula."""
     if len(text) > _MAX_CELL_TEXT:
@@ -67,7 +77,7 @@ def _is_formula(text: str) -> bool:
     return unicodedata.normalize("NFKC", text).lstrip().startswith(_FORMULA)
 
 
-def refuse_to_replace(paths: list[Path], overwrite: bool) -> None:
+def refuse_to_replace(paths: Iterable[Path], overwrite: bool, other: str = "file with --output") -> None:
     for path in paths:
         if path.exists() and not overwrite:
-            raise FileExistsError(f"{path} exists. Name another file with --output, or pass --overwrite.")
+            raise FileExistsError(f"{path} exists. Name another {other}, or pass --overwrite.")
