@@ -67,8 +67,13 @@ def plain_name(name: str) -> str:
 def platform_part(name: str) -> re.Match[str] | None:
     """The folder or file in this path that Moodle or Canvas named."""
     *folders, file = name.split("/")
-    uploads = [*(part for part in folders if part.lower().endswith(".zip")), file]  # Canvas makes no folders
-    return next(filter(None, [*map(_MOODLE.match, [*folders, file]), *map(_CANVAS.match, uploads)]), None)
+    for part in [*folders, file]:
+        is_upload = part is file or part.lower().endswith(".zip")  # Canvas makes no folders
+        found = filter(None, [_MOODLE.match(part), _CANVAS.match(part) if is_upload else None])
+        # The student chose whatever follows the platform's own prefix, so the first id is the one to trust.
+        if match := min(found, key=lambda match: match.start("id"), default=None):
+            return match
+    return None
 
 
 def latest(files: list[File]) -> list[File]:

@@ -79,6 +79,11 @@ def test_moodle_names_its_folders_by_student(download, between):
     assert summary(download(files)) == ([("Jane Doe", "71", False, 1, 1), ("Jane Doe", "72", False, 1, 0)], [])
 
 
+def test_a_file_s_own_name_cannot_claim_another_student(download):
+    files = {"roeann_101_5_x_102_assignsubmission_file.ipynb": NOTEBOOK, "doebob_102_4_hw.ipynb": NOTEBOOK}
+    assert summary(download(files)) == ([("doebob", "102", False, 1, 0), ("roeann", "101", False, 1, 0)], [])
+
+
 @pytest.mark.parametrize("pattern", ["hw_1_2_{}", "{}_1_2026_hw", "week_1_2026_fall/{}", "{}/work"])
 def test_names_that_only_look_like_a_platforms_are_not_merged(download, pattern):
     names = [pattern.format("ann"), pattern.format("bob")]
