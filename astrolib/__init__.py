@@ -11,7 +11,9 @@ from astrolib._loop import LoopTrace, close_loop
 from astrolib._pairs import PairCounts, Pairs, TrialPairs, classify_pairs, count_pairs, paired_pulse_ratio
 from astrolib._parameters import DEPRESSING, FACILITATING, Astrocyte, Synapse
 from astrolib._recordings.fitting.fit import SynapseFit, fit_synapse
+from astrolib._recordings.measuring.measure import measure_amplitudes
 from astrolib._recordings.reading.readers import read_amplitudes, read_calcium, read_spike_times
+from astrolib._recordings.reading.sweeps import read_sweeps
 from astrolib._recordings.transients import release_times
 from astrolib._results import Response, Trials
 from astrolib._simulation import SynapseTrace, simulate, synapse_trace
@@ -46,6 +48,7 @@ __all__ = [
     "fit_synapse",
     "li_rinzel_trace",
     "meanfield",
+    "measure_amplitudes",
     "paired_pulse_ratio",
     "paired_train",
     "poisson_train",
@@ -53,6 +56,7 @@ __all__ = [
     "read_amplitudes",
     "read_calcium",
     "read_spike_times",
+    "read_sweeps",
     "receptor_activation",
     "regular_train",
     "release_times",

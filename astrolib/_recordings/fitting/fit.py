@@ -13,6 +13,7 @@ from astrolib._checks import Array
 from astrolib._optional import needs
 from astrolib._parameters import Synapse
 from astrolib._recordings.fitting.data import Data, gather
+from astrolib._recordings.reading.readers import is_frame, read_amplitudes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,7 +96,7 @@ class SynapseFit:
         return draw(self._data, list(self.residuals.values()), self.scale * self._data.released(self.synapse))
 
 
-def fit_synapse(recordings: Any) -> SynapseFit:
+def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
     """Fit amplitude = scale·RR to one or more trains by least squares, from 18 starting points.
 
     The search covers U0 from 0.001 to 1, and Ω_d and Ω_f from 0.01 to 1000 per second. The intervals
@@ -104,11 +105,13 @@ def fit_synapse(recordings: Any) -> SynapseFit:
 
     Parameters
     ----------
-    recordings : dict, list or tuple
-        What ``read_amplitudes`` returns, a list of ``(t, amplitudes)`` pairs, or one pair. Times are in
+    recordings : dict, list, tuple or DataFrame
+        What ``read_amplitudes`` takes as a DataFrame or returns, ``(t, amplitudes)``, or a list of those. Times are in
         s, and each train starts from rest. Amplitudes may be negative, and NaN or masked where a spike's
         response was not measured. If they carry units, the result is in the first train's. At least
         5 amplitudes, and at most 100,000 spikes.
+    **layout
+        For a DataFrame, the arguments of ``read_amplitudes``, such as ``interval=0.05``.
 
     Examples
     --------
@@ -122,7 +125,9 @@ def fit_synapse(recordings: Any) -> SynapseFit:
     from astrolib._recordings.fitting.misfit import misfit
     from astrolib._recordings.fitting.search import Search, synapse_at
 
-    data = gather(recordings)
+    if layout and not is_frame(recordings):
+        raise TypeError(f"{', '.join(layout)} can only describe a DataFrame; got recordings={recordings!r:.80}.")
+    data = gather(read_amplitudes(recordings, **layout) if is_frame(recordings) else recordings)
     search = Search(data)
     synapse, scale = synapse_at(search.best), search.scale_at(search.best)
     residuals = data.amplitudes - scale * data.released(synapse)

@@ -1,5 +1,5 @@
 """Read recordings as labs save them.
 
-``files`` turns bytes into rows, ``table`` finds the header and the data among them, and ``readers``
-picks the columns and splits them into trains. ``cells`` and ``names`` say what a cell or a header means.
+``files`` turns bytes into rows, and ``table`` finds the header and the data among them. ``readers`` and ``sweeps``
+then pick the ``columns`` and split them into ``trains``. ``cells`` and ``names`` say what a cell or a header means.
 """

@@ -40,3 +40,9 @@ def proven_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks of the cells that can be read in one way only."""
     plain = (cell for cell in cells if not TWO_READINGS.fullmatch(cell))
     return {mark for cell in plain for mark in ".," if mark in cell and _SPELLINGS[mark].fullmatch(cell)}
+
+
+def as_text(value: object) -> str:
+    """A workbook's or a DataFrame's value as a cell. A stored 1.234 has one meaning, and keeps it as 1.2340."""
+    text = "" if value is None else str(value).strip()
+    return text + "0" if isinstance(value, float) and TWO_READINGS.fullmatch(text) else text

@@ -8,7 +8,7 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from astrolib._recordings.reading.cells import SPREADSHEET_ERROR, TWO_READINGS, is_number, proven_marks
+from astrolib._recordings.reading.cells import SPREADSHEET_ERROR, as_text, is_number, proven_marks
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 1_000_000
@@ -16,6 +16,17 @@ MAX_CELLS = 5_000_000
 TOP = 300  # the header and the separator are looked for in this many rows
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
 _NONE = "\x1f"  # a separator that no file holds
+# By their first bytes: formats that are not read here, and the line of Python that loads each.
+_BINARY = {
+    b"ABF ": ("an Axon recording", "al.read_sweeps(path)"),
+    b"ABF2": ("an Axon recording", "al.read_sweeps(path)"),
+    b"\x93NUMPY": ("a NumPy array", "np.load(path)"),
+    b"MATLAB 7.3": ("a MATLAB 7.3 file", "h5py.File(path)"),
+    b"MATLAB 5.0 MAT": ("a MATLAB file", "scipy.io.loadmat(path, squeeze_me=True)"),
+    b"\x89HDF": ("an HDF5 or NWB file", "h5py.File(path)"),
+    b"\xd0\xcf\x11\xe0": ("an xls workbook", "pandas.read_excel(path)"),
+    b"\x1f\x8b": ("compressed with gzip", "pandas.read_csv(path, compression='gzip')"),
+}
 _COMMENT = re.compile(r"(#+|%|//) *")
 HASH_LABEL = re.compile(r"#\d")  # a sweep's label if all the data begin so, and otherwise a row commented out
 
@@ -32,6 +43,10 @@ def read_sheet(path: Path, sheet: str | None, encoding: str | None, decimal: str
     """Read a file, whatever its name ends in. ``one_column`` says whether a single column could be the data."""
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
+    npz = data.startswith(b"PK\x03\x04") and re.match(rb"[^/]{1,200}?\.npy", data[30:300])
+    for start, (kind, line) in _BINARY.items():
+        if data.startswith(start) or (npz and "NumPy" in kind):
+            raise ValueError(f"it is {kind}, and not a table in text or xlsx. Load it with {line}.")
     refuse_over(len(data), MAX_BYTES, "bytes")
     if data.startswith(b"PK\x03\x04"):
         return Sheet(_read_workbook(data, sheet), None)
@@ -41,7 +56,9 @@ def read_sheet(path: Path, sheet: str | None, encoding: str | None, decimal: str
     refuse_over(text.count("\n"), MAX_ROWS, "rows")
     # A quotation mark in a comment must not open a field.
     lines = [line.replace('"', "") if is_comment(line.lstrip()) else line for line in text.split("\n")]
-    separator = _separator(lines, decimal, one_column)
+    if axon := re.fullmatch(r"ATF\t[\d.]+\s*", lines[0]):
+        lines[:2] = "", ""  # its version and its size, which would pass for data
+    separator = "\t" if axon else _separator(lines, decimal, one_column)
     refuse_over(
         re.subn(r"[ \t]+", "", text, count=MAX_CELLS + 1)[1] if separator == " " else text.count(separator), MAX_CELLS
     )
@@ -66,8 +83,8 @@ def decode(data: bytes, encoding: str | None) -> str:
         text = data.decode(encoding or _encoding(data))
     except (LookupError, UnicodeError):
         raise ValueError(
-            f"it is not text in {encoding or 'any usual encoding'}. Save it as CSV or xlsx (xls and recording "
-            "programs' own formats are not read), or name its encoding, as in encoding='cp1252'."
+            f"it is not text in {encoding or 'any usual encoding'}. Save it as CSV or xlsx, or name its encoding, "
+            "as in encoding='cp1252'. For a rig's own format, load it with neo, and give that to read_sweeps."
         ) from None
     return text.replace("\ufeff", "").replace("\0", "")
 
@@ -182,11 +199,5 @@ def _worksheets(data: bytes, wanted: str | None) -> dict[str, dict[int, list[str
                 cells += len(row)
                 if number > MAX_ROWS or cells > MAX_CELLS:
                     raise OverflowError
-                rows[number] = [_as_text(value) for value in row]
+                rows[number] = [as_text(value) for value in row]
     return sheets
-
-
-def _as_text(value: object) -> str:
-    text = "" if value is None else str(value).strip()
-    # A stored 1.234 has one meaning, and keeps it as 1.2340.
-    return text + "0" if isinstance(value, float) and TWO_READINGS.fullmatch(text) else text

@@ -11,18 +11,22 @@ PER_SECOND = {
 }
 
 TIME = re.compile(r"\b(t|ts|tspike|(spike|stim)?times?|timestamps?|onsets?|zeit|temps|tiempo|tempo)\b")
-DURATION = re.compile(r"\b(rise|decay|to peak|tau|width|duration|latency|delay|intervals?|isi|iei|exposure|step)\b")
+DURATION = re.compile(
+    r"\b(rise|decay|to peak|tau|width|duration|dwell|latency|delay|intervals?|isi|ipi|iei|exposure|step)\b"
+)
 AMPLITUDE = re.compile(r"\b(amp|ampl|amps|amplitudes?|[eif]*ps[cp]s?|response|peak|current)\b")
 CALCIUM = re.compile(r"\b(calcium|ca|[dδ]?ff?|fluo\w*|gcamp|signal|intensity|mean|ratio)\b")
 SPREAD = re.compile(r"\b(sd|se|sem|std|stdev|dev|err|error|var|variance|cv|background|baseline)\b")
 
-MEAN = re.compile(r"\bmean\b")
-IMAGEJ = re.compile(
-    r"^(area|min|max|mode|median|(raw )?int den|[xy]m?|b[xy]|width|height|perim|major|minor|angle|circ|ar|round"
-    r"|solidity|skew|kurt|(min )?feret|(min|max) thr|length|ch)\b"
-)
 ASIDE = re.compile(
     r"\b(quality|qc|flags?|status|valid|(accept|reject|includ|exclud)e?d?|notes?|comments?|temp(erature)?)\b"
+)
+SETTING = re.compile(r"\b(i?hold(ing)?|leak|noise|laser|led|stim|stimul\w+|command|inject\w+|[uμm]a)\b|^f 0$")
+# What is noted beside a measurement, by the experimenter or by ImageJ, and is no rival to it.
+RECORD = re.compile(
+    r"^(area|min|max|mode|median|(raw )?int den|[xy]m?|b[xy]|height|perim|major|minor|angle|circ|ar|round|solidity"
+    r"|skew|kurt|feret|length|ch$|column 1$|r[sam]|cm)\b|\b(\w?ohms?|\wω|pf|pc|charge|ppr)\b"
+    rf"|{ASIDE.pattern}|{SETTING.pattern}|{DURATION.pattern}"
 )
 VERDICT = re.compile(r"y|n|yes|no|true|false|ok|good|bad|pass|fail|noisy")
 
@@ -46,9 +50,22 @@ PREPARATION = re.compile(
 )
 NUMBERED_SWEEP = re.compile(rf"\b({_SWEEP}) \d+\b")
 NUMBERED_TRAIN = re.compile(rf"\b({_SWEEP}|{_SOURCE}) \d+\b")
+NUMBERED_PULSE = re.compile(rf"\b(pulse|stim|stimulus|spike|ap)\b|^[pa] \d|{AMPLITUDE.pattern}")
+PULSE = re.compile(rf"^(pulse|stim|stimulus|spike|ap){_ID}$")
+INTERVAL = re.compile(r"^(isi|ipi|(inter ?)?(pulse |stim |stimulus )?interval)( \w+)?$")
 INDEX = re.compile(r"^(column 1|index|idx|row|unnamed 0)$")
 FRAME = re.compile(rf"^(frame|slice|sample)s?{_ID}$")
 COUNTER = re.compile(rf"^(index|idx|row|n|no|nr|id|unnamed 0|pulse|stim|stimulus|frame|slice|sample){_ID}$")
+
+# A name wins outright only if it says the role and nothing else: "EPSC amplitude (pA)", but not "holding current".
+_ONLY = r"^(?=.*\b({0})\b)(({0}|{1}|\d+|of|in|raw|norm\w*|rel\w*|abs\w*|column)( |$))+$"
+PLAIN_TIME = re.compile(_ONLY.format(TIME.pattern, "|".join([*PER_SECOND, "spike|stim|stimulus|pulse|event|peak|ap"])))
+PLAIN = {
+    AMPLITUDE: re.compile(
+        _ONLY.format("amp|ampl|amps|amplitudes?|[eif]*ps[cp]s?|mean", f"response|peak|current|[pn]?a|.?v|{_SWEEP}")
+    ),
+    CALCIUM: re.compile(_ONLY.format(r"calcium|ca|[dδ]?ff?|fluo\w*|gcamp|ratio", "signal|intensity|roi|delta|au|.m?")),
+}
 
 
 def fold(text: str) -> str:

@@ -7,18 +7,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from astrolib._checks import Array
-from astrolib._recordings.reading import columns, names, trains
-from astrolib._recordings.reading.cells import is_missing
-from astrolib._recordings.reading.columns import Names
+from astrolib._recordings.reading import columns, doubts, names, trains
+from astrolib._recordings.reading.columns import Names, matching
 from astrolib._recordings.reading.files import read_sheet
-from astrolib._recordings.reading.table import Table, find_table, listed
+from astrolib._recordings.reading.pulses import unfold, with_numbered_header
+from astrolib._recordings.reading.table import Table, find_table, from_frame, listed
+from astrolib._units import packages_of
 
-File: TypeAlias = str | os.PathLike[str]
+File: TypeAlias = Any  # a path, or a DataFrame
 Where: TypeAlias = Mapping[str, object] | None
 
 
@@ -41,7 +42,7 @@ def read_spike_times(
 
     Parameters
     ----------
-    path : str or Path
+    path : str, Path or DataFrame
     unit : {"s", "ms", "us", "min"} or float, optional
         The file's unit of time, if the header does not give it as ``time (ms)``, ``t [µs]`` or
         ``time_s`` do. For times counted in samples or frames, give the seconds that one lasts.
@@ -65,27 +66,21 @@ def read_spike_times(
     ndarray, or dict of them
         The times. If the file holds several units or sweeps, a dict from each one's label to its times.
     """
-    with _opened(path, where, sheet, decimal, encoding, one_column=True) as table:
-        if len(table.lines) == 1 and all(name.startswith("column ") for name in table.columns):
+    with opened(path, where, sheet, decimal, encoding, one_column=True) as table:
+        if len(table.lines) == 1 and table.unnamed:
             row = [cells[0] for cells in table.columns.values()]  # a row vector, as MATLAB writes one
             table = replace(table, columns={"column 1": row}, lines=table.lines * len(row))
         labels = columns.label_columns(table, by)
-        if time is not None:
-            times = columns.named(table, "time", time)
-        else:
-            times = columns.time_columns(table, labels, unit) or columns.measurements(table, labels)
-            if not times or columns.matching(times, names.NUMBERED_TRAIN) != times:
-                times = [name for name in times if not names.DURATION.search(names.words(name))]
-                times = [columns.only(table, times, "time", "spike times", " A list reads one train from each.")]
-        found, taken = {}, [*labels, *times]
+        times = columns.spike_columns(table, labels, unit) if time is None else columns.named(table, "time", time)
+        rest, found = table.without(set(times) - set(labels)), {}
         for name in times:
             t = table.numbers(name) / columns.per_second(name, unit)
-            own = trains.spike_labels(table, labels, t) if by is None else labels
-            taken += own
+            own = trains.spike_labels(rest, labels, t) if by is None else labels
+            doubts.refuse_raster(rest, own, t, None if time else name)
+            if by is None and name == times[0]:
+                doubts.refuse_merging(rest, own, t)
             for label, rows in trains.split(table, own, t, t, sort=by is not None, ties=True).items():
                 found[_key(label, name, len(times))] = t[rows]
-        if by is None:
-            _warn_of_other_labels(table, taken)
     return found if len(found) > 1 else found.popitem()[1]
 
 
@@ -95,6 +90,9 @@ def read_amplitudes(
     *,
     time: str | None = None,
     column: Names = None,
+    interval: Any = None,
+    rate: Any = None,
+    pulses: str | None = None,
     by: Names = None,
     where: Where = None,
     sheet: str | None = None,
@@ -103,16 +101,21 @@ def read_amplitudes(
 ) -> dict[str, tuple[Array, Array]]:
     """Read the time of each spike and the amplitude of its response, ready for ``fit_synapse``.
 
-    The file has a row for each spike. Columns such as protocol and sweep split the rows into trains,
-    each of which starts from rest. Sweeps may also lie side by side, as "sweep 1", "sweep 2" and so on.
-    Several cells, drugs or conditions are not pooled unless ``by`` is given. A protocol or condition that
-    changes within a sweep starts a new train only after a pause of 10 s. The formats, the limits and
-    all arguments but ``column`` are those of ``read_spike_times``.
+    The table has a row for each spike, or a row for each sweep and a column for each pulse, as "P1", "P2"
+    and so on. Columns such as protocol and sweep split the rows into trains, each of which starts from rest.
+    Sweeps may also lie side by side, as "sweep 1" and "sweep 2". Several cells, drugs or conditions are not
+    pooled unless ``by`` is given. A protocol or condition that changes within a sweep starts a new train only
+    after a pause of 10 s. The formats, the limits and the other arguments are those of ``read_spike_times``.
 
     Parameters
     ----------
     column : str or list of str, optional
-        The column of amplitudes, or one column for each sweep.
+        The column of amplitudes, or one column for each sweep or for each pulse.
+    interval, rate : float, list or str, optional
+        In place of times, the pulses' spacing, in s or in Hz: a number, one for each gap, or the name of a
+        column. A column called "ISI (ms)" or "Frequency" need not be named.
+    pulses : {"columns", "rows"}, optional
+        Which of the two are the pulses, if the headers do not show it.
 
     Returns
     -------
@@ -120,24 +123,30 @@ def read_amplitudes(
         ``(t, amplitudes)`` for each train's label, with ``t`` in seconds. Amplitudes keep their unit
         and sign. A missing one is NaN, and its spike stays in ``t``, since it still used resources.
     """
-    with _opened(path, where, sheet, decimal, encoding, one_column=False) as table:
+    counted = any(argument is not None for argument in (interval, rate, pulses))
+    if (counted and time is not None) or (interval is not None and rate is not None):
+        raise ValueError(f"Give one of time, interval and rate; got {time=}, {interval=}, {rate=} and {pulses=}.")
+    with opened(path, where, sheet, decimal, encoding, one_column=counted) as table:
+        table = with_numbered_header(table) if time is None and (counted or len(table.columns) > 2) else table
         labels = columns.label_columns(table, by)
-        for name in columns.matching(labels, names.SOURCE) if by is None else []:
-            _refuse_several(table, name, where, pool=labels)
-        time = _time_column(table, time, labels, unit)
-        taken = [time, *labels]
-        sweeps = columns.sweep_columns(table, taken) if column is None else columns.named(table, "column", column)
-        t, found = table.numbers(time) / columns.per_second(time, unit), {}
-        if by is None:
-            labels = trains.without_phases(table, labels, t)
+        for name in matching(labels, names.SOURCE) if by is None else []:
+            doubts.refuse_several(table, name, where, pool=labels)
+        if counted or not (time or table.unnamed or columns.time_columns(table, labels, unit)):
+            table, labels, t, sweeps = unfold(table, labels, column, pulses, unit, interval, rate)
+        else:
+            time = columns.time_column(table, time, labels, unit, " If the table counts pulses, give interval=, in s.")
+            taken, t = [time, *labels], table.numbers(time) / columns.per_second(time, unit)
+            doubts.refuse_trace(table, taken, t, settled=column is not None)
+            sweeps = columns.sweep_columns(table, taken) if column is None else columns.named(table, "column", column)
+            labels = trains.without_phases(table, labels, t) if by is None else labels
+            doubts.warn_of_shared_times(table, t, sweeps)
+        found: dict[str, tuple[Array, Array]] = {}
         for name in sweeps:
             amplitudes = table.numbers(name)
             split = trains.split(table, labels, t, amplitudes, sort=by is not None)
-            if by is None and (other := trains.other_synapse(table, [time, *sweeps], list(split.values()), t)):
-                _refuse_several(table, other, where, pool=labels)
-            for label, rows in split.items():
-                found[_key(label, name, len(sweeps))] = t[rows], amplitudes[rows]
-        _warn_of_shared_times(table, time, sweeps)
+            found |= {_key(label, name, len(sweeps)): (t[rows], amplitudes[rows]) for label, rows in split.items()}
+        if by is None and (other := trains.other_synapse(table, {time or "", *sweeps}, list(split.values()), t)):
+            doubts.refuse_several(table, other, where, pool=[name for name in labels if name != "row"])
     return found
 
 
@@ -171,74 +180,71 @@ def read_calcium(
         The values, as the file has them.
     """
     in_frames = time is None and not isinstance(unit, str | None)
-    with _opened(path, where, sheet, decimal, encoding, one_column=in_frames) as table:
-        # A label repeats. A column called "ROI" that hardly does is the trace itself.
-        labels = columns.label_columns(table, None)
-        labels = [name for name in labels if len(set(table.columns[name])) <= len(table.lines) / 2]
-        labels = [name for name in labels if column is None or name != table.find("column", column)]
+    with opened(path, where, sheet, decimal, encoding, one_column=in_frames) as table:
+        column = None if column is None else table.find("column", column)
+        labels = [name for name in columns.trace_labels(table) if name != column]
         for name in labels:
-            _refuse_several(table, name, where)
+            doubts.refuse_several(table, name, where)
         if in_frames and not columns.time_columns(table, labels, unit):
-            for name in columns.matching(table.numeric, re.compile("^area$")):
+            for name in matching(table.numeric, re.compile("^area$")):
                 cells, period = table.columns[name], len(set(table.columns[name]))
                 if period <= len(cells) / 2 and cells[period:] == cells[:-period]:  # regions, measured in turn
-                    _refuse_several(table, name, where)
-            table = _with_frames(table)
-        time = _time_column(table, time, labels, unit)
-        if column is None:
-            regions = columns.trace_columns(table, [time, *labels])
-            column = columns.only(table, regions, "column", "calcium")
-        t, calcium = table.numbers(time) / columns.per_second(time, unit), table.numbers(table.find("column", column))
+                    doubts.refuse_several(table, name, where)
+            table = with_frames(table)
+        time = columns.time_column(table, time, labels, unit)
+        regions = [column] if column else columns.value_columns(table, [time, *labels], names.CALCIUM)
+        column = columns.only(table, regions, "column", "calcium")
+        t, calcium = table.numbers(time) / columns.per_second(time, unit), table.numbers(column)
         (rows,) = trains.split(table, [], t, calcium, cure="Sort the rows, or pick one trace with where=.").values()
         rows = rows[~np.isnan(calcium[rows])]
+    if len(rows) >= 12 and (n := trains.alternation(calcium[rows])):
+        message = f"The rows alternate, as if between {n} channels. If so, keep one, as in t[::{n}], calcium[::{n}]."
+        warnings.warn(message + " Here unit is the time from one row to the next." * in_frames, stacklevel=2)
     return t[rows], calcium[rows]
 
 
+def is_frame(value: object) -> bool:
+    return "pandas" in packages_of(value) and hasattr(value, "columns")
+
+
 @contextmanager
-def _opened(
-    path: File, where: Where, sheet: str | None, decimal: str | None, encoding: str | None, one_column: bool
+def opened(
+    path: File, where: Where = None, sheet: Any = None, decimal: Any = None, encoding: Any = None, *, one_column: bool
 ) -> Iterator[Table]:
     """The rows that ``where`` asks for. Any ValueError, here or in the caller's block, gains the file's name."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file's name; got {path!r:.80}.")
+    frame = is_frame(path)
+    if not (frame or isinstance(path, str | os.PathLike)):
+        raise TypeError(f"path must be a file's name or a DataFrame; got {path!r:.80}.")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ','; got {decimal!r:.80}.")
     if not isinstance(where, Mapping | None):
         raise TypeError(f"where must be a dict such as {{'unit': 2}}; got {where!r:.80}.")
-    file = Path(path).expanduser()
+    file = Path("DataFrame" if frame else path).expanduser()
     try:
-        table = find_table(read_sheet(file, sheet, encoding, decimal, one_column), decimal)
+        cells = None if frame else read_sheet(file, sheet, encoding, decimal, one_column)
+        table = from_frame(path, decimal) if cells is None else find_table(cells, decimal)
         found = {table.find("where", name): names.fold(str(label)) for name, label in (where or {}).items()}
         table = replace(table, columns=table.columns | {name: table.labels(name) for name in found})
         for name, label in found.items():
-            cells = table.columns[name]
-            rows = [k for k, cell in enumerate(cells) if names.fold(cell) in (label, label + ".0")]
+            labels = table.columns[name]
+            rows = [k for k, cell in enumerate(labels) if names.fold(cell) in (label, label + ".0")]
             if not rows:
-                raise ValueError(f"where must give {name!r} one of {listed(dict.fromkeys(cells))}; got {label!r}.")
+                raise ValueError(f"where must give {name!r} one of {listed(dict.fromkeys(labels))}; got {label!r}.")
             table = table.keep(rows)
         yield table
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
 
 
-def _time_column(table: Table, time: str | None, labels: list[str], unit: str | float | None) -> str:
-    if time is not None:
-        return table.find("time", time)
-    candidates = columns.time_columns(table, labels, unit)
-    if all(name.startswith("column ") for name in table.columns):
-        pair = table.numeric if len(table.numeric) == 2 else columns.measurements(table, labels)
-        candidates = pair if len(pair) > 2 else pair[:-1]  # of two bare columns, time comes first
-    return columns.only(table, candidates, "time", "times", " If it counts frames, give unit= in seconds per frame.")
-
-
-def _with_frames(table: Table) -> Table:
+def with_frames(table: Table) -> Table:
     """The table with a column of frame numbers, which skip the frames that are missing."""
     first, cells = next(iter(table.columns.items()))
     frames = np.arange(len(cells))
     numbered = len(table.numeric) > 1 and names.INDEX.search(names.words(first)) and all(map(str.isdecimal, cells))
     if table.whole and numbered and min(np.diff(index := table.numbers(first)), default=0) == 1:
-        rest = {name: cells for name, cells in table.columns.items() if name != first}
-        return replace(table, columns=rest | {"frame": [f"{k:.0f}" for k in index - index[0]]})
+        return replace(
+            table, columns=table.without({first}).columns | {"frame": [f"{k:.0f}" for k in index - index[0]]}
+        )
     if table.whole:
         missing = np.searchsorted(table.empty, table.lines)
         if len(cells) < 4 or not np.diff(missing).all():  # an empty row after every frame is only spacing
@@ -246,48 +252,10 @@ def _with_frames(table: Table) -> Table:
         skipped = np.diff(table.lines) - np.diff(frames)
         if len(table.columns) == 1 and len(set(skipped)) > 1:  # blank lines, unevenly spread
             line = table.lines[skipped.argmax()] + 1
-            message = (
-                f"Line {line} was not counted as a frame. Write NaN there if a frame is missing; if not, delete it."
-            )
+            message = f"Line {line} was not counted as a frame. Write NaN there if one is missing; if not, delete it."
             warnings.warn(message, stacklevel=3)
     return replace(table, columns=table.columns | {"frame": list(map(str, frames))})
 
 
-def _refuse_several(table: Table, name: str, where: Where, pool: list[str] | None = None) -> None:
-    """Refuse a column with several labels. ``pool`` is the ``by`` that would read them all."""
-    if len(found := dict.fromkeys(table.labels(name))) > 1:
-        choice = {**(where or {}), name: next(iter(found))}
-        why, other = (
-            ("", "") if pool is None else (", which may be different synapses", f", or pool them with by={pool}")
-        )
-        raise ValueError(f"{name!r} takes the values {listed(found)}{why}. Choose one, as in where={choice}{other}.")
-
-
 def _key(label: str, column: str, n_columns: int) -> str:
     return f"{label}, {column}" if label and n_columns > 1 else label or column
-
-
-def _warn_of_shared_times(table: Table, time: str, sweeps: list[str]) -> None:
-    """Protocols that share a column of times leave many blanks where they have no spike."""
-    kinds = {re.sub(r"\d+", "", name) for name in sweeps}
-    beside = [name for name in table.numeric if name in sweeps or re.sub(r"\d+", "", name) in kinds]
-    measured = {name: np.array([not is_missing(cell) for cell in table.columns[name]]) for name in [time, *beside]}
-    spikes = measured[time] & np.any([measured[name] for name in beside if name != time], axis=0)
-    for name in set(sweeps) & set(beside):
-        share = 1 / 2 if names.NUMBERED_SWEEP.search(names.words(name)) else 1 / 4
-        if (spikes & ~measured[name]).sum() >= max(2, share * spikes.sum()):
-            message = (
-                "Each blank amplitude was read as a spike whose response was not measured. If the columns are "
-                "protocols with different spikes, give each spike a row, under the headers protocol, time, amplitude."
-            )
-            warnings.warn(message, stacklevel=3)
-            return
-
-
-def _warn_of_other_labels(table: Table, taken: list[str]) -> None:
-    """Spikes of several cells can be in order of time, and then nothing else would show that they were merged."""
-    taken = taken + columns.matching(list(table.columns), names.ASIDE)
-    for name, cells in table.columns.items():
-        if name not in taken and all(cells) and 1 < len(set(cells)) <= min(1000, len(cells) / 3):
-            message = f"{name!r} may label separate trains. Split them with by={name!r}, or merge them with by=[]."
-            warnings.warn(message, stacklevel=3)

@@ -9,14 +9,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise
+from typing import Any
 
 import numpy as np
 
 from astrolib._checks import Array
 from astrolib._recordings.reading import names
-from astrolib._recordings.reading.cells import TWO_READINGS, is_missing, is_number, proven_marks, to_number
+from astrolib._recordings.reading.cells import TWO_READINGS, as_text, is_missing, is_number, proven_marks, to_number
 from astrolib._recordings.reading.files import HASH_LABEL, MAX_CELLS, TOP, Sheet, is_comment, refuse_over, uncomment
 
+BY_LINE = " If each line is a train, split the lines yourself, as np.array(line.split(), float) does."
 _TOTAL = re.compile(r"(total|sum|mean|average|avg|median|sd|std|sem|min|max|count|n|end):?|```", re.IGNORECASE)
 
 
@@ -32,22 +34,31 @@ class Table:
     whole: bool = True  # False once some rows have been picked out
 
     @cached_property
-    def numeric(self) -> list[str]:
+    def numeric(self) -> dict[str, list[str]]:
         """The columns that hold at least one number."""
-        return [name for name, cells in self.columns.items() if any(map(is_number, set(cells)))]
+        return {name: cells for name, cells in self.columns.items() if any(map(is_number, cells))}
+
+    @property
+    def unnamed(self) -> bool:
+        return all(name.startswith("column ") for name in self.columns)
 
     def find(self, argument: str, wanted: object) -> str:
         """The column that the user named, in any letter case, with or without its unit."""
+        if isinstance(wanted, str) and wanted in self.columns:
+            return wanted
         exact = [name for name in self.columns if names.fold(name) == names.fold(str(wanted))]
         bare = [name for name in self.columns if names.fold(re.split(r"[(\[]", name)[0]) == names.fold(str(wanted))]
         if len(exact or bare) != 1:
             raise ValueError(f"{argument} must name one of the columns {listed(self.columns)}; got {wanted!r:.80}.")
         return (exact or bare)[0]
 
-    def keep(self, rows: Sequence[int]) -> "Table":
+    def keep(self, rows: Sequence[int] | np.ndarray) -> "Table":
         whole = self.whole and len(rows) == len(self.lines)
         columns = {name: [cells[k] for k in rows] for name, cells in self.columns.items()}
-        return replace(self, columns=columns, lines=[self.lines[k] for k in rows], decimal=self._mark, whole=whole)
+        return replace(self, columns=columns, lines=[self.lines[k] for k in rows], decimal=self.mark, whole=whole)
+
+    def without(self, dropped: set[str]) -> "Table":
+        return replace(self, columns={name: cells for name, cells in self.columns.items() if name not in dropped})
 
     def filled(self, name: str) -> list[str]:
         """A column of labels. One that is written only at the top of its block, or in merged cells, is carried down."""
@@ -73,7 +84,7 @@ class Table:
         """A column of numbers, with NaN where one is missing."""
         values = np.full(len(self.lines), np.nan)
         for k, cell in enumerate(self.columns[name]):
-            value = to_number(cell, self._mark)
+            value = to_number(cell, self.mark)
             if value is not None and math.isfinite(value):
                 values[k] = value
             elif TWO_READINGS.fullmatch(cell):
@@ -81,6 +92,8 @@ class Table:
                     f"{cell!r} on line {self.lines[k]} may have a decimal mark or a thousands separator. "
                     "Say which mark the file uses for decimals: decimal=',' or decimal='.'."
                 )
+            elif cell == name.split(" (")[0] != "":
+                raise ValueError(f"another table starts on line {self.lines[k]}. Save each as a file of its own.")
             elif not is_missing(cell):
                 hint = " Write 0 for a failure of release, and leave a cell empty if nothing could be measured."
                 raise ValueError(
@@ -90,7 +103,7 @@ class Table:
         return values
 
     @cached_property
-    def _mark(self) -> str | None:
+    def mark(self) -> str | None:
         """The decimal mark, or None if the file does not show which it is."""
         if self.decimal:
             return self.decimal
@@ -135,9 +148,26 @@ def find_table(sheet: Sheet, decimal: str | None) -> Table:
     if len(header) == width - 1 and all(row[0] == str(k) for k, row in enumerate(rows, 1)):
         header = ["", *header]  # R gives its row numbers no cell in the header
     for line, row in zip(lines, rows, strict=True):
-        _check_width(line, row, len(header) or len(rows[0]), sheet.separator)
+        _check_width(line, row, len(header) or len(rows[0]), sheet.separator, named=bool(header))
+    return Table(by_column(header + [""] * (width - len(header)), rows, width), lines, sheet.separator, decimal, empty)
 
-    header += [""] * (width - len(header))
+
+def from_frame(frame: Any, decimal: str | None) -> Table:
+    """A pandas DataFrame. Its index is a column, unless it only numbers the rows."""
+    refuse_over(frame.size, MAX_CELLS)
+    if frame.empty:
+        raise ValueError("it is empty.")
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame.columns]
+    frame = frame.set_axis(range(len(header)), axis=1)
+    for j in frame.select_dtypes("timedelta"):
+        frame[j], header[j] = frame[j].dt.total_seconds(), re.sub(r" ?[(\[].*", "", header[j]) + " (s)"
+    rows = [list(map(as_text, row)) for row in frame.astype(object).where(frame.notna(), None).to_numpy()]
+    return Table(by_column(header, rows, len(header)), list(range(1, len(rows) + 1)), None, decimal)
+
+
+def by_column(header: list[str], rows: list[list[str]], width: int) -> dict[str, list[str]]:
     uses = Counter(map(names.fold, header))
     columns = {}
     for j, name in enumerate(header[:width]):
@@ -145,7 +175,7 @@ def find_table(sheet: Sheet, decimal: str | None) -> Table:
         columns[unique] = [row[j] if j < len(row) else "" for row in rows]
     if regions := _imagej_regions(columns.get("Label", [])):
         columns.setdefault("region", regions)
-    return Table(columns, lines, sheet.separator, decimal, empty)
+    return columns
 
 
 def _has_numbered_header(rows: list[list[str]]) -> bool:
@@ -226,7 +256,7 @@ def _is_total(row: list[str], above: list[str]) -> bool:
     return bool(_TOTAL.fullmatch(word)) and word not in above
 
 
-def _check_width(line: int, row: list[str], width: int, separator: str | None) -> None:
+def _check_width(line: int, row: list[str], width: int, separator: str | None, named: bool) -> None:
     """Refuse a row whose cells may have slipped into the wrong columns."""
     if separator == "," and any(row[width:]):
         cure = "If it has decimal commas, save the file with semicolons or tabs between the columns."
@@ -234,4 +264,4 @@ def _check_width(line: int, row: list[str], width: int, separator: str | None) -
         cure = "Where spaces separate columns, write NaN for a missing value, and put names with spaces in quotes."
     else:
         return
-    raise ValueError(f"line {line} has {len(row)} cells where {width} were expected. {cure}")
+    raise ValueError(f"line {line} has {len(row)} cells where {width} were expected. {cure}{'' if named else BY_LINE}")

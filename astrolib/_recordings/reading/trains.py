@@ -43,21 +43,21 @@ def split(
 def without_phases(table: Table, labels: list[str], t: Array) -> list[str]:
     """The labels, less those that change in mid-sweep, as from "train" to "recovery" or from 20 Hz to 2 Hz."""
     loose = matching(labels, names.PROTOCOL)
-    sweep = _groups(table, [name for name in labels if name not in loose])
+    sweep = groups(table, [name for name in labels if name not in loose])
     runs_on = (np.diff(sweep) == 0) & (np.diff(t) > 0) & (np.diff(t) < REST)
     for name in sorted(loose, key=lambda name: -len(set(table.columns[name]))):
-        changes = np.flatnonzero(runs_on & (np.diff(_groups(table, [name])) != 0))
+        changes = np.flatnonzero(runs_on & (np.diff(groups(table, [name])) != 0))
         others = [label for label in labels if label != name]
-        if changes.size and _advances(_groups(table, others), t):
+        if changes.size and advances(groups(table, others), t):
             labels = others
         elif changes.size:
             # Interleaved trains overlap. If one begins just where another has ended, it may be that one's tail.
             table.labels(name)  # a blank label is the plainer fault
-            train = _groups(table, labels).tolist()
+            train = groups(table, labels).tolist()
             last = {label: k for k, label in enumerate(train)}
             first = {label: k for k, label in reversed(list(enumerate(train)))}
             cuts = [k + 1 for k in changes if last[train[k]] == k and first[train[k + 1]] == k + 1]
-            if cuts and _advances(np.array(train), t):
+            if cuts and advances(np.array(train), t):
                 raise ValueError(
                     f"{name!r} changes on line {table.lines[cuts[0]]}, while time runs on. If a train starts from "
                     f"rest there, say by={labels}. If not, number the sweeps in a column called 'sweep'."
@@ -69,19 +69,19 @@ def spike_labels(table: Table, labels: list[str], t: Array) -> list[str]:
     """The labels, less a rate that is just 1/interval, and with a vague one like "ID" if it names the neurons."""
     for name in matching(labels, names.RATE):
         others = [label for label in labels if label != name]
-        order = np.argsort(group := _groups(table, others), kind="stable")
+        order = np.argsort(group := groups(table, others), kind="stable")
         rate = np.array([to_number(cell, ".") for cell in table.columns[name]], dtype=float)[order]
         gaps = np.diff(t[order])
         fits = max(np.isclose(side * gaps, 1, rtol=0.25).sum() for side in (rate[1:], rate[:-1]))
-        if 2 * fits > (np.diff(group[order]) == 0).sum() and _advances(group, t):
+        if 2 * fits > (np.diff(group[order]) == 0).sum() and advances(group, t):
             labels = others
     for name in [] if matching(labels, names.SOURCE) else matching(list(table.columns), names.VAGUE):
-        if all(table.columns[name]) and _groups(table, [*labels, name]).max() + 1 < len(t):  # or it counts spikes
+        if all(table.columns[name]) and groups(table, [*labels, name]).max() + 1 < len(t):  # or it counts spikes
             return [*labels, name]
     return labels
 
 
-def other_synapse(table: Table, taken: list[str], trains: list[np.ndarray], t: Array) -> str | None:
+def other_synapse(table: Table, taken: set[str], trains: list[np.ndarray], t: Array) -> str | None:
     """A column that tells apart trains with the same pattern of spikes, and is no mere record of the sweep."""
     patterns = [(t[rows] - t[rows[0]], rows[0]) for rows in trains if len(rows) > 1]
     patterns.sort(key=lambda pattern: (len(pattern[0]), pattern[0].sum()))
@@ -100,14 +100,21 @@ def other_synapse(table: Table, taken: list[str], trains: list[np.ndarray], t: A
     return None
 
 
-def _groups(table: Table, labels: list[str]) -> np.ndarray:
+def alternation(values: Array) -> int:
+    """How many series take turns in the rows, if a value is far nearer to an earlier one than to the last. Else 0."""
+    lags = range(1, min(4, len(values) // 3) + 1)
+    changes = {lag: np.abs(values[lag:] - values[:-lag]).mean() for lag in lags}
+    return next((lag for lag, change in changes.items() if 4 * change < changes[1]), 0)
+
+
+def groups(table: Table, labels: list[str]) -> np.ndarray:
     """A number for each row, counting from 0, which rows with the same labels share."""
     seen: dict[tuple[str, ...], int] = {}
     keys = zip(*map(table.filled, labels), strict=True) if labels else [()] * len(table.lines)
     return np.array([seen.setdefault(key, len(seen)) for key in keys])
 
 
-def _advances(group: np.ndarray, t: Array, sort: bool = False) -> bool:
+def advances(group: np.ndarray, t: Array, sort: bool = False) -> bool:
     order = np.lexsort((t, group)) if sort else np.argsort(group, kind="stable")
     return not ((np.diff(group[order]) == 0) & (np.diff(t[order]) <= 0)).any()
 
@@ -118,10 +125,13 @@ def _cure(table: Table, labels: list[str], t: Array, ties: bool) -> str:
     few = [name for name in few if not names.could_be_time(name) and not names.AMPLITUDE.search(names.words(name))]
     few = [name for name in few if all(table.filled(name)) and not names.ASIDE.search(names.words(name))][:6]
     extras = [extra for size in (1, 2, 3) for extra in combinations(few, size)]
-    sortable = ties or _advances(_groups(table, labels), t, sort=True)
+    sortable = ties or advances(groups(table, labels), t, sort=True)
     cure = "If a new sweep starts there, label the sweeps in a column and name it with by=."
     for by in ([name for name in table.columns if name in (*labels, *extra)] for extra in extras):
-        if _advances(_groups(table, by), t, sort=not sortable):
+        if advances(groups(table, by), t, sort=not sortable):
             cure = f"If a new sweep starts there, say by={by}, or pick one cell or condition with where=."
             break
+    else:
+        if sortable and alternation(t[~np.isnan(t)]):
+            return "Its values take turns, as if several quantities shared the column. Give each a column of its own."
     return f"{cure} If the rows are just out of order, by={labels} sorts them." if sortable else cure

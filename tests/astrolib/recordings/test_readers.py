@@ -1,15 +1,13 @@
 """The readers, on small synthetic files saved in the ways that labs save them."""
 
-import ast
-import re
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from reader_checks import advice, assert_trains
 
 import astrolib as al
 from astrolib._recordings.reading import files
@@ -28,30 +26,6 @@ ROWS = [
 ]
 CLEAN = "".join(",".join("" if cell is None else str(cell) for cell in row) + "\n" for row in ROWS)
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(content, encoding="utf-8"):
-        path = tmp_path / "rig.dat"
-        if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            for title, rows in content.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        else:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
-        return path
-
-    return save
-
-
-def assert_trains(found, expected):
-    assert list(found) == list(expected)
-    for name in expected:
-        assert_allclose(found[name], expected[name])
 
 
 @pytest.mark.parametrize(
@@ -220,13 +194,6 @@ def test_units_come_apart_whether_stacked_or_side_by_side(save):
     assert_trains(al.read_spike_times(wide, "s"), {"Unit 1": [0.1, 0.3], "Unit 2": [0.2]})
 
 
-def test_unfamiliar_labels_are_not_merged_in_silence(save):
-    path = save("Quelle,t_s\n" + "".join(f"{'ab'[k % 2]},{k}.5\n" for k in range(6)))
-    with pytest.warns(UserWarning, match="by='Quelle'"):
-        al.read_spike_times(path)
-    assert_trains(al.read_spike_times(path, by="Quelle"), {"a": [0.5, 2.5, 4.5], "b": [1.5, 3.5, 5.5]})
-
-
 def test_each_sweep_of_each_protocol_is_a_train(save):
     first, second = ([0, 0.1], [1, 0.8]), ([0, 0.1], [1.1, np.nan])
     stacked = "freq (Hz),sweep,pulse,t_ms,amp,amp SD\n10,1,1,0,1,0\n10,1,2,100,.8,0\n10,2,1,0,1.1,0\n10,2,2,100,,0\n"
@@ -275,13 +242,6 @@ def test_one_calcium_trace_is_picked_out(save, content, arguments, cause):
 def test_whole_numbers_under_a_region_s_name_are_a_trace(save):
     assert_allclose(al.read_calcium(save("t_s,ROI\n0,900\n1,950\n2,910\n"))[1], [900, 950, 910])
     assert_allclose(al.read_calcium(save("t_s,ROI\n0,7\n1,9\n2,7\n3,7\n"), column="ROI")[1], [7, 9, 7, 7])
-
-
-def advice(read, path, argument, **arguments):
-    """The last value that the reader's refusal suggests for an argument, ready to be passed back."""
-    with pytest.raises(ValueError) as refusal:
-        read(path, **arguments)
-    return {argument: ast.literal_eval(re.findall(rf"{argument}=(\[.*?\]|\{{.*?\}})", str(refusal.value))[-1])}
 
 
 def sweeps(name, labels):

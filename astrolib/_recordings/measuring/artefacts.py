@@ -1,0 +1,31 @@
+"""Stimulus artefacts: where they are, and how long they last."""
+
+import numpy as np
+
+from astrolib._checks import Array
+
+BRIEF = 0.001  # s. An artefact has mostly gone by then, and a response has not.
+
+
+def find_stimuli(t: Array, sweep: Array, name: str) -> Array:
+    """The starts of the jumps that are far above the noise, brief, and a tenth or more of the largest such."""
+    jumps, brief = np.abs(np.diff(sweep)), max(2, round(BRIEF / np.median(np.diff(t))))
+    starts = np.flatnonzero(jumps[:-brief] > 10 * np.nanmean(jumps))
+    swings = sweep[starts[:, None] + np.arange(1, brief + 1)] - sweep[starts, None]
+    first = np.diff(starts, prepend=-2 * brief) > brief
+    starts, swings, sizes = starts[first], swings[first], np.abs(swings[first]).max(axis=1)
+    kept = np.abs(swings[:, -1]) < sizes / 2
+    kept &= sizes > sizes[kept].max(initial=0) / 10
+    signs = {np.sign(swing[np.abs(swing) > np.abs(swing).max() / 5][0]) for swing in swings[kept]}
+    if len(signs) != 1:  # the two edges of a test pulse have opposite signs
+        found = f"jumps of both signs, at {t[starts[kept] + 1][:30].round(4).tolist()} s" if signs else "no artefacts"
+        raise ValueError(f"stimuli must be given, in s, since {name} has {found}.")
+    return t[starts[kept] + 1]
+
+
+def duration(t: Array, sweeps: Array, stimuli: Array) -> float:
+    """From 1 to 5 ms: as long as the trace is still coming back to its level before the stimulus, on average."""
+    delays = np.append(-BRIEF / 2, np.arange(1, 5.1, 0.2) * BRIEF)
+    levels = sweeps[:, np.searchsorted(t[:-1], stimuli[:, None] + delays)]
+    away = np.abs(np.nansum(levels[..., 1:] - levels[..., :1], axis=(0, 1)))
+    return float(delays[1:][np.argmax(np.append(away[2:] >= 0.9 * away[:-2], True))])
