@@ -16,16 +16,11 @@ from astrolib._results import Arrays
 class AstrocyteTrace(Arrays):
     """The astrocyte's variables, with one value for each time. At a release they are those just after it.
 
-    Attributes
-    ----------
-    t : ndarray
-        Times, in s.
-    x_A : ndarray
-        Fraction of the pool that is available.
-    G_A : ndarray
-        Glutamate outside the synapse, in µM.
-    Gamma : ndarray
-        Fraction of presynaptic receptors that are active.
+    Attributes:
+        t: Times, in s.
+        x_A: Fraction of the pool that is available.
+        G_A: Glutamate outside the synapse, in µM.
+        Gamma: Fraction of presynaptic receptors that are active.
     """
 
     t: Array
@@ -74,8 +69,6 @@ def fill_Gamma(astrocyte: Astrocyte, pulses: Pulses, t: Array, starts: Indices, 
 def receptor_activation(astrocyte: Astrocyte, releases: ArrayLike, t: ArrayLike) -> Array:
     """Γ, the fraction of active presynaptic receptors (equation 6), at times ``t`` of any order and shape.
 
-    Examples
-    --------
     >>> receptor_activation(Astrocyte(alpha=0), releases=[10], t=[10, 11]).round(4)
     array([0.    , 0.8508])
     """
@@ -91,8 +84,6 @@ def astrocyte_trace(astrocyte: Astrocyte, releases: ArrayLike, t: ArrayLike) -> 
 
     A glutamate pulse lasts some 50 ms: include the release times in ``t`` to catch its peak.
 
-    Examples
-    --------
     >>> astrocyte_trace(Astrocyte(alpha=0), releases=[10], t=[9, 10]).G_A
     array([ 0., 78.])
     """
@@ -107,8 +98,6 @@ def astrocyte_trace(astrocyte: Astrocyte, releases: ArrayLike, t: ArrayLike) -> 
 def basal_release(synapse: Synapse, astrocyte: Astrocyte, Gamma: ArrayLike) -> Array:
     """U0(Γ) = (1 − Γ)·U0* + α·Γ, the basal release probability under the astrocyte (equation 5).
 
-    Examples
-    --------
     >>> basal_release(Synapse(0.5, 2, 3.33), Astrocyte(alpha=1), [0, 0.5, 1])
     array([0.5 , 0.75, 1.  ])
     """

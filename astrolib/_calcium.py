@@ -13,21 +13,13 @@ def calcium_oscillation(t: ArrayLike, f_C: float = 0.1, am: ArrayLike = 1.0, fm:
     C(t) = am·sin^w(π·f_C·∫fm dt), where the integral starts at ``t[0]``. So peaks come at the rate
     fm·f_C, and the first is half a period after ``t[0]``.
 
-    Parameters
-    ----------
-    t : array_like
-        Sorted times, in s.
-    f_C : float
-        Rate of peaks without modulation, in Hz.
-    am : float or array_like
-        Factor on the amplitude: one number, or one for each time. Vary it for AM.
-    fm : float or array_like
-        The same for the frequency. Vary it for FM, and both for AFM.
-    w : int
-        An even number. The larger it is, the narrower the pulses.
+    Args:
+        t: Sorted times, in s.
+        f_C: Rate of peaks without modulation, in Hz.
+        am (float or array_like): Factor on the amplitude: one number, or one for each time. Vary it for AM.
+        fm (float or array_like): The same for the frequency. Vary it for FM, and both for AFM.
+        w: An even number. The larger it is, the narrower the pulses.
 
-    Examples
-    --------
     >>> calcium_oscillation([0, 5, 10, 15], f_C=0.1, am=0.8).round(3)
     array([0. , 0.8, 0. , 0.8])
     """
@@ -48,8 +40,6 @@ def threshold_crossings(t: ArrayLike, calcium: ArrayLike, C_thr: float = 0.4) ->
 
     This is the model's rule for a release, taken literally. For a recording, use ``release_times``.
 
-    Examples
-    --------
     >>> threshold_crossings([0, 1, 2, 3], [0, 0.8, 0.2, 0.3], C_thr=0.4)
     array([0.5])
     """

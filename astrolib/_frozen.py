@@ -18,8 +18,6 @@ def frozen_poisson(rate: float, duration: float, seed: int = 0) -> Array:
     A seed fixes the pattern and ``rate`` only stretches it, so the train moves smoothly under a slider.
     Different seeds give independent trains. For experiments, use ``astrolib.poisson_trains``.
 
-    Examples
-    --------
     >>> slow, fast = frozen_poisson(1, 10, seed=3), frozen_poisson(2, 5, seed=3)
     >>> bool(np.allclose(slow, 2 * fast))
     True

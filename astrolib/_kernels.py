@@ -206,20 +206,9 @@ def activate(Gamma: float, dose: float, dt: float, Omega_c: float, Omega_G: floa
 
 @kernel
 def run_astrocyte(
-    releases: Array,
-    starts: Indices,
-    U_A: float,
-    Omega_A: float,
-    beta: float,
-    Omega_c: float,
-    O_G: float,
-    Omega_G: float,
-    x_As: Array,
-    G_As: Array,
-    constants: Array,
-    lengths: Array,
-    settled: Array,
-) -> None:
+    releases: Array, starts: Indices, U_A: float, Omega_A: float, beta: float, Omega_c: float, O_G: float,
+    Omega_G: float, x_As: Array, G_As: Array, constants: Array, lengths: Array, settled: Array,
+) -> None:  # fmt: skip
     """Fill x_A and G_A just after each release, and its pulse's constant, length and final Γ.
 
     Trial k has ``releases[starts[k]:starts[k + 1]]``, and begins at rest.
@@ -257,19 +246,9 @@ def sample_pool(
 
 @kernel
 def sample_receptors(
-    t: Array,
-    starts: Indices,
-    releases: Array,
-    release_starts: Indices,
-    doses: Array,
-    constants: Array,
-    lengths: Array,
-    settled: Array,
-    Omega_c: float,
-    Omega_G: float,
-    ages: Array,
-    out: Array,
-) -> None:
+    t: Array, starts: Indices, releases: Array, release_starts: Indices, doses: Array, constants: Array, lengths: Array,
+    settled: Array, Omega_c: float, Omega_G: float, ages: Array, out: Array,
+) -> None:  # fmt: skip
     """Fill Γ at any times of each trial, from what ``run_astrocyte`` found for each pulse.
 
     The decay since the pulse ended waits, in the scratch array ``ages``, for a fast loop of its own.
@@ -309,17 +288,9 @@ def modulate(values: Array, U0_star: float, alpha: float) -> None:
 
 @kernel
 def respond_each(
-    t: Array,
-    starts: Indices,
-    U0_star: Array,
-    Omega_d: Array,
-    Omega_f: Array,
-    alpha: float,
-    values: Array,
-    us: Array,
-    xs: Array,
-    RRs: Array,
-) -> None:
+    t: Array, starts: Indices, U0_star: Array, Omega_d: Array, Omega_f: Array, alpha: float, values: Array, us: Array,
+    xs: Array, RRs: Array,
+) -> None:  # fmt: skip
     """``modulate`` and ``respond`` in each trial k, with its own synapse and the spikes from ``starts[k]`` on."""
     for k in range(len(starts) - 1):
         a, b = starts[k], starts[k + 1]
@@ -413,18 +384,9 @@ def run_until_release(
 
 @kernel
 def run_loop(
-    t: Array,
-    spikes: Array,
-    synapse: Array,
-    astrocyte: Array,
-    cell: Array,
-    coupling: Array,
-    step: float,
-    cs: Array,
-    hs: Array,
-    IP3s: Array,
-    releases: Array,
-) -> int:
+    t: Array, spikes: Array, synapse: Array, astrocyte: Array, cell: Array, coupling: Array, step: float, cs: Array,
+    hs: Array, IP3s: Array, releases: Array,
+) -> int:  # fmt: skip
     """Run a synapse that drives its own astrocyte, from rest at ``t[0]``.
 
     Fills calcium, h and IP3 at the times ``t``, and the release times, whose number it returns.

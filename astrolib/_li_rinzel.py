@@ -21,30 +21,18 @@ class LiRinzel:
     Here m = IP3/(IP3 + d1)·c/(c + d5) and Q = d2·(IP3 + d1)/(IP3 + d3). With the defaults, IP3 sets
     the amplitude of the oscillation (AM). With ``K_ER=0.051`` it sets the frequency (FM).
 
-    Parameters
-    ----------
-    r_C : float
-        Greatest rate of flow through the receptors, in 1/s.
-    r_L : float
-        Rate of the store's leak, in 1/s.
-    C_T : float
-        The cell's free calcium over the volume of its cytosol, in µM.
-    c1 : float
-        Volume of the store over the volume of the cytosol.
-    v_ER : float
-        Greatest speed of the pump, in µM/s.
-    K_ER : float
-        Calcium at which the pump runs at half speed, in µM.
-    d1 : float
-        The receptor's dissociation constant for IP3 when it is not inactivated, in µM.
-    d2 : float
-        Its dissociation constant for the calcium that inactivates it, in µM.
-    d3 : float
-        Its dissociation constant for IP3 when it is inactivated, in µM.
-    d5 : float
-        Its dissociation constant for the calcium that activates it, in µM.
-    a2 : float
-        Rate constant of inactivation, in 1/(µM s).
+    Args:
+        r_C: Greatest rate of flow through the receptors, in 1/s.
+        r_L: Rate of the store's leak, in 1/s.
+        C_T: The cell's free calcium over the volume of its cytosol, in µM.
+        c1: Volume of the store over the volume of the cytosol.
+        v_ER: Greatest speed of the pump, in µM/s.
+        K_ER: Calcium at which the pump runs at half speed, in µM.
+        d1: The receptor's dissociation constant for IP3 when it is not inactivated, in µM.
+        d2: Its dissociation constant for the calcium that inactivates it, in µM.
+        d3: Its dissociation constant for IP3 when it is inactivated, in µM.
+        d5: Its dissociation constant for the calcium that activates it, in µM.
+        a2: Rate constant of inactivation, in 1/(µM s).
     """
 
     r_C: float = 6.0
@@ -79,14 +67,10 @@ class LiRinzel:
 class CalciumTrace(Arrays):
     """A Li-Rinzel cell's variables, with one value for each time.
 
-    Attributes
-    ----------
-    t : ndarray
-        Times, in s.
-    calcium : ndarray
-        Calcium in the cytosol, in µM.
-    h : ndarray
-        Fraction of the IP3 receptors' subunits that calcium has not inactivated.
+    Attributes:
+        t: Times, in s.
+        calcium: Calcium in the cytosol, in µM.
+        h: Fraction of the IP3 receptors' subunits that calcium has not inactivated.
     """
 
     t: Array
@@ -137,20 +121,12 @@ def li_rinzel_trace(cell: LiRinzel, IP3: float, t: ArrayLike, calcium: float = 0
     The equations are solved by fourth-order Runge-Kutta steps, whose length follows from the cell's
     parameters, so ``t`` may be as sparse as you like. More than 50 million steps (a week) are refused.
 
-    Parameters
-    ----------
-    cell : LiRinzel
-    IP3 : float
-        In µM.
-    t : array_like
-        Sorted times, in s.
-    calcium : float, optional
-        Calcium at ``t[0]``, in µM. By default, that of the default cell at rest under 0.16 µM of IP3.
-    h : float, optional
-        The gate at ``t[0]``, by default at the same rest.
+    Args:
+        IP3: In µM.
+        t: Sorted times, in s.
+        calcium: Calcium at ``t[0]``, in µM. By default, that of the default cell at rest under 0.16 µM of IP3.
+        h: The gate at ``t[0]``, by default at the same rest.
 
-    Examples
-    --------
     >>> trace = li_rinzel_trace(LiRinzel(), IP3=0.5, t=np.linspace(0, 200, 2001))
     >>> float(trace.calcium[1000:].max().round(2))
     0.44

@@ -18,18 +18,12 @@ from astrolib._results import Arrays
 class LoopTrace(Arrays):
     """What an astrocyte does when a synapse drives it.
 
-    Attributes
-    ----------
-    t : ndarray
-        Times, in s.
-    IP3 : ndarray
-        IP3 at each time, in µM. At a spike it has just jumped.
-    calcium : ndarray
-        Calcium, in µM.
-    h : ndarray
-        The gate of the IP3 receptors.
-    releases : ndarray
-        The times at which calcium rose through the threshold, in s.
+    Attributes:
+        t: Times, in s.
+        IP3: IP3 at each time, in µM. At a spike it has just jumped.
+        calcium: Calcium, in µM.
+        h: The gate of the IP3 receptors.
+        releases: The times at which calcium rose through the threshold, in s.
     """
 
     t: Array
@@ -40,17 +34,9 @@ class LoopTrace(Arrays):
 
 
 def close_loop(
-    synapse: Synapse,
-    spikes: ArrayLike,
-    astrocyte: Astrocyte,
-    cell: LiRinzel,
-    t: ArrayLike,
-    *,
-    delta: float,
-    C_thr: float,
-    IP3_rest: float = 0.16,
-    tau_IP3: float = 7.142,
-) -> LoopTrace:
+    synapse: Synapse, spikes: ArrayLike, astrocyte: Astrocyte, cell: LiRinzel, t: ArrayLike, *, delta: float,
+    C_thr: float, IP3_rest: float = 0.16, tau_IP3: float = 7.142,
+) -> LoopTrace:  # fmt: skip
     """Let a synapse raise its astrocyte's IP3, whose calcium then triggers the releases that change U0.
 
     Each spike adds delta·RR to IP3, which relaxes toward ``IP3_rest``. The astrocyte releases whenever
@@ -60,28 +46,16 @@ def close_loop(
     Calcium is integrated as in ``li_rinzel_trace``. Steps end at each spike, and a crossing is located
     within its step by bisection. A peak that stays above ``C_thr`` for less than a step can be missed.
 
-    Parameters
-    ----------
-    synapse : Synapse
-    spikes : array_like
-        One train of sorted times, in s. None may precede ``t[0]``; those after ``t[-1]`` have no effect.
-    astrocyte : Astrocyte
-    cell : LiRinzel
-        The astrocyte's calcium dynamics. It begins at its steady state under ``IP3_rest``, with a
-        warning if that state is unstable.
-    t : array_like
-        Sorted times to report, in s. The run goes from the first to the last, so two are enough.
-    delta : float
-        The IP3 that a release of all the synapse's resources would add, in µM.
-    C_thr : float
-        The release threshold, in µM (not on the scale of 0 to 1 that ``calcium_oscillation`` uses).
-    IP3_rest : float, optional
-        The level to which IP3 returns, in µM.
-    tau_IP3 : float, optional
-        The time constant with which it does so, in s.
+    Args:
+        spikes: One train of sorted times, in s. None may precede ``t[0]``; those after ``t[-1]`` have no effect.
+        cell (LiRinzel): The astrocyte's calcium dynamics. It begins at its steady state under ``IP3_rest``, with a
+            warning if that state is unstable.
+        t: Sorted times to report, in s. The run goes from the first to the last, so two are enough.
+        delta: The IP3 that a release of all the synapse's resources would add, in µM.
+        C_thr: The release threshold, in µM (not on the scale of 0 to 1 that ``calcium_oscillation`` uses).
+        IP3_rest: The level to which IP3 returns, in µM.
+        tau_IP3: The time constant with which it does so, in s.
 
-    Examples
-    --------
     >>> synapse, cell = Synapse(U0=0.5, Omega_d=2, Omega_f=3.33), LiRinzel(K_ER=0.051)
     >>> spikes, glia = np.arange(0, 60, 0.2), Astrocyte(alpha=0)
     >>> loop = close_loop(synapse, spikes, glia, cell, [0, 60], delta=0.05, C_thr=0.4)
@@ -107,16 +81,8 @@ def close_loop(
         )
     cs, hs, IP3s = np.empty(len(times)), np.empty(len(times)), np.empty(len(times))
     n = kernels.run_loop(
-        times,
-        train,
-        np.array([s.U0, s.Omega_d, s.Omega_f]),
-        np.array([a.alpha, a.U_A, a.Omega_A, a.beta, a.Omega_c, a.O_G, a.Omega_G]),
-        constants(cell),
-        np.array([gain, threshold, rest, tau]),
-        step,
-        cs,
-        hs,
-        IP3s,
-        releases,
-    )
+        times, train, np.array([s.U0, s.Omega_d, s.Omega_f]),
+        np.array([a.alpha, a.U_A, a.Omega_A, a.beta, a.Omega_c, a.O_G, a.Omega_G]), constants(cell),
+        np.array([gain, threshold, rest, tau]), step, cs, hs, IP3s, releases,
+    )  # fmt: skip
     return LoopTrace(times, IP3s, cs, hs, np.array(releases[:n]))

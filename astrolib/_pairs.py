@@ -23,16 +23,11 @@ _EPSILON = 2.0**-52
 class Pairs(Arrays):
     """The kind of each pair of consecutive spikes (equation S22). A pair with equal releases is of no kind.
 
-    Attributes
-    ----------
-    t : ndarray
-        Time of the pair's second spike, in s.
-    facilitation : ndarray of bool
-        RR rose, and so did u.
-    depression : ndarray of bool
-        RR fell.
-    recovery : ndarray of bool
-        RR rose although u did not, because the resources refilled.
+    Attributes:
+        t: Time of the pair's second spike, in s.
+        facilitation: RR rose, and so did u.
+        depression: RR fell.
+        recovery: RR rose although u did not, because the resources refilled.
     """
 
     t: Array
@@ -45,10 +40,8 @@ class Pairs(Arrays):
 class TrialPairs(Pairs):
     """The ``Pairs`` of several trials, one trial after another.
 
-    Attributes
-    ----------
-    trial : ndarray of int
-        The trial that each pair belongs to.
+    Attributes:
+        trial: The trial that each pair belongs to.
     """
 
     trial: Indices
@@ -58,14 +51,10 @@ class TrialPairs(Pairs):
 class PairCounts:
     """How many pairs of each kind there were, with one value for each trial.
 
-    Attributes
-    ----------
-    facilitation : ndarray of int
-        Pairs in which RR rose, and so did u.
-    depression : ndarray of int
-        Pairs in which RR fell.
-    recovery : ndarray of int
-        Pairs in which RR rose although u did not.
+    Attributes:
+        facilitation: Pairs in which RR rose, and so did u.
+        depression: Pairs in which RR fell.
+        recovery: Pairs in which RR rose although u did not.
     """
 
     facilitation: Indices
@@ -92,8 +81,6 @@ class PairCounts:
 def paired_pulse_ratio(response: Response) -> Array:
     """Each spike's RR over the RR of the spike before. For a ``paired_train``, take ``[::2]`` of the result.
 
-    Examples
-    --------
     >>> import astrolib as al
     >>> paired_pulse_ratio(al.simulate(al.FACILITATING, [0, 0.1])).round(3)
     array([1.488])
@@ -111,8 +98,6 @@ def classify_pairs(response: Response | Trials) -> Pairs:
 
     A change that the rounding of the spikes' times could cause counts as none.
 
-    Examples
-    --------
     >>> import astrolib as al
     >>> classify_pairs(al.simulate(al.DEPRESSING, [0, 0.1, 2])).recovery
     array([False,  True])
@@ -136,8 +121,6 @@ def classify_one(response: Response) -> Pairs:
 def count_pairs(trials: Response | Iterable[Response]) -> PairCounts:
     """Count the pairs of each kind in every trial. A single response counts as one trial.
 
-    Examples
-    --------
     >>> import astrolib as al
     >>> counts = count_pairs(al.simulate(al.DEPRESSING, [[0, 0.1, 0.2], [0, 0.1, 2]]))
     >>> counts.depression, round(counts.pooled_ratio, 2)

@@ -9,14 +9,10 @@ from astrolib import _checks as check
 class Synapse:
     """A Tsodyks-Markram synapse. Use ``dataclasses.replace`` to get a changed copy.
 
-    Parameters
-    ----------
-    U0 : float
-        Basal release probability with no astrocyte (the paper's U0*), in (0, 1].
-    Omega_d : float
-        Rate at which released resources recover, in 1/s.
-    Omega_f : float
-        Rate at which facilitation fades, in 1/s.
+    Args:
+        U0: Basal release probability with no astrocyte (the paper's U0*), in (0, 1].
+        Omega_d: Rate at which released resources recover, in 1/s.
+        Omega_f: Rate at which facilitation fades, in 1/s.
     """
 
     U0: float
@@ -41,26 +37,16 @@ class Synapse:
 class Astrocyte:
     """An astrocyte, with the presynaptic receptors that its glutamate reaches.
 
-    Parameters
-    ----------
-    alpha : float
-        The value that U0 takes when every receptor is active, in [0, 1].
-    U_A : float
-        Fraction of the astrocyte's pool that one release uses, in (0, 1].
-    Omega_A : float
-        Rate at which the pool recovers, in 1/s.
-    n_v : float
-        Number of vesicles in the full pool.
-    G_v : float
-        Glutamate concentration in a vesicle, in µM.
-    rho_A : float
-        Volume of a vesicle over the volume that it empties into, in (0, 1].
-    Omega_c : float
-        Rate at which glutamate is cleared, in 1/s.
-    O_G : float
-        Rate constant of receptor activation, in 1/(µM s). Zero blocks the receptors.
-    Omega_G : float
-        Rate at which the receptors' effect fades, in 1/s (Table S1 gives it per minute).
+    Args:
+        alpha: The value that U0 takes when every receptor is active, in [0, 1].
+        U_A: Fraction of the astrocyte's pool that one release uses, in (0, 1].
+        Omega_A: Rate at which the pool recovers, in 1/s.
+        n_v: Number of vesicles in the full pool.
+        G_v: Glutamate concentration in a vesicle, in µM.
+        rho_A: Volume of a vesicle over the volume that it empties into, in (0, 1].
+        Omega_c: Rate at which glutamate is cleared, in 1/s.
+        O_G: Rate constant of receptor activation, in 1/(µM s). Zero blocks the receptors.
+        Omega_G: Rate at which the receptors' effect fades, in 1/s (Table S1 gives it per minute).
     """
 
     alpha: float

@@ -29,18 +29,12 @@ class Arrays:
 class Response(Arrays):
     """A synapse's response to one train, with one value for each spike.
 
-    Attributes
-    ----------
-    t : ndarray
-        Spike times, in s.
-    u : ndarray
-        Release probability, just after the spike has raised it.
-    x : ndarray
-        Available resources, just before the spike draws on them.
-    U0 : ndarray
-        Basal release probability at the spike.
-    RR : ndarray
-        Released resources, u·x.
+    Attributes:
+        t: Spike times, in s.
+        u: Release probability, just after the spike has raised it.
+        x: Available resources, just before the spike draws on them.
+        U0: Basal release probability at the spike.
+        RR: Released resources, u·x.
     """
 
     t: Array
@@ -63,17 +57,11 @@ class Trials(Sequence[Response]):
     The arrays below hold every spike, trial after trial. So two neighbours in them are a pair of
     spikes only where their ``trial`` is the same.
 
-    Attributes
-    ----------
-    t, u, x, U0, RR : ndarray
-        As in a ``Response``. ``t`` is read-only.
-    trial : ndarray of int
-        The trial that each spike belongs to.
-    labels : tuple
-        If the trials came from a dict, its keys. ``trials["7"]`` is then the one with the key "7" or 7.
+    Attributes:
+        t, u, x, U0, RR: As in a ``Response``. ``t`` is read-only.
+        trial: The trial that each spike belongs to.
+        labels (tuple): If the trials came from a dict, its keys. ``trials["7"]`` is then the one with the key "7" or 7.
 
-    Examples
-    --------
     >>> import astrolib as al
     >>> trials = al.simulate(al.DEPRESSING, {"pair": [0, 0.1], "single": [2]})
     >>> trials.trial, trials.RR.round(3), trials["single"].t

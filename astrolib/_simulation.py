@@ -31,16 +31,11 @@ Synapses: TypeAlias = Sequence[Synapse] | Iterator[Synapse] | ValuesView[Synapse
 class SynapseTrace(Arrays):
     """The synapse's variables, with one value for each time. At a spike they are those just after it.
 
-    Attributes
-    ----------
-    t : ndarray
-        Times, in s.
-    u : ndarray
-        Release probability.
-    x : ndarray
-        Available resources.
-    U0 : ndarray
-        Basal release probability.
+    Attributes:
+        t: Times, in s.
+        u: Release probability.
+        x: Available resources.
+        U0: Basal release probability.
     """
 
     t: Array
@@ -69,24 +64,16 @@ def simulate(synapse: Any, spikes: Any, astrocyte: Astrocyte | None = None, rele
     Each of ``synapse``, ``spikes`` and ``releases`` is either the same in every trial, or has an entry for
     each: in a list, a generator or a dict. Dicts are matched by their keys.
 
-    Parameters
-    ----------
-    synapse : Synapse, or several
-    spikes : array_like, or several
-        Sorted spike times in s, at most 50 million in all. An array has a train in each row, unless it
-        is a single column. neo's ``SpikeTrain`` and pynapple's ``Ts`` or ``Tsd`` are one train, and a
-        ``Segment`` or a ``TsGroup`` is several.
-    astrocyte : Astrocyte, optional
-    releases : array_like, or several, optional
-        Sorted times at which the astrocyte releases glutamate, in s.
+    Args:
+        synapse (Synapse, or several): Its parameters.
+        spikes (array_like, or several): Sorted spike times in s, at most 50 million in all. An array has a train in
+            each row, unless it is a single column. neo's ``SpikeTrain`` and pynapple's ``Ts`` or ``Tsd`` are one train,
+            and a ``Segment`` or a ``TsGroup`` is several.
+        releases (array_like, or several): Sorted times at which the astrocyte releases glutamate, in s.
 
-    Returns
-    -------
-    Response or Trials
+    Returns:
         ``Trials`` if any argument has an entry for each trial.
 
-    Examples
-    --------
     >>> synapse = Synapse(U0=0.5, Omega_d=2, Omega_f=3.33)
     >>> simulate(synapse, [0, 0.1]).RR.round(3)
     array([0.5  , 0.401])
@@ -132,8 +119,6 @@ def synapse_trace(
 ) -> SynapseTrace:
     """u, x and U0 at the sorted times ``t``, between the spikes of one train as well as at them.
 
-    Examples
-    --------
     >>> synapse = Synapse(U0=0.5, Omega_d=2, Omega_f=3.33)
     >>> synapse_trace(synapse, spikes=[1], t=[0, 1, 1.5]).x.round(3)
     array([1.   , 0.5  , 0.816])

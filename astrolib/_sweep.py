@@ -23,26 +23,18 @@ def sweep(
 ) -> NDArray[Any]:
     """Call ``function`` at every combination of the values in ``grid``.
 
-    Parameters
-    ----------
-    function : callable
-        Takes the grid's names as keywords, and returns a number or an array of fixed shape.
-        If it draws random numbers, seed them inside it, so that the order of calls does not matter.
-    grid : dict
-        The values of each parameter. At most a million combinations.
-    executor : concurrent.futures.Executor, optional
-        Where the calls run: threads, processes, or a Dask cluster's ``client.get_executor()``.
-    progress : bool
-        Whether to show a progress bar.
+    Args:
+        function (callable): Takes the grid's names as keywords, and returns a number or an array of fixed shape. If it
+            draws random numbers, seed them inside it, so that the order of calls does not matter.
+        grid (dict): The values of each parameter. At most a million combinations.
+        executor (concurrent.futures.Executor): Where the calls run: threads, processes, or a Dask cluster's
+            ``client.get_executor()``.
+        progress: Whether to show a progress bar.
 
-    Returns
-    -------
-    ndarray
-        One axis for each parameter, in the grid's order, and then the axes of a single result.
-        Results that carry units are all given in the first one's, and a masked one is NaN.
+    Returns:
+        One axis for each parameter, in the grid's order, and then the axes of a single result. Results that carry units
+        are all given in the first one's, and a masked one is NaN.
 
-    Examples
-    --------
     >>> sweep(lambda a, b: a * b, {"a": [1, 2], "b": [10, 20, 30]}, progress=False)
     array([[10, 20, 30],
            [20, 40, 60]])

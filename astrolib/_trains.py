@@ -18,8 +18,6 @@ Seed: TypeAlias = int | np.random.Generator | None
 def regular_train(rate: float, duration: float, start: float = 0.0) -> Array:
     """Events at ``rate`` Hz for ``duration`` seconds, the first at ``start``.
 
-    Examples
-    --------
     >>> regular_train(rate=4, duration=1)
     array([0.  , 0.25, 0.5 , 0.75])
     """
@@ -33,8 +31,6 @@ def regular_train(rate: float, duration: float, start: float = 0.0) -> Array:
 def burst_train(n_spikes: int, interval: float, rate: float, duration: float, start: float = 0.0) -> Array:
     """Bursts of ``n_spikes`` spikes ``interval`` seconds apart, begun at ``rate`` Hz for ``duration`` seconds.
 
-    Examples
-    --------
     >>> burst_train(n_spikes=3, interval=0.1, rate=1, duration=2)
     array([0. , 0.1, 0.2, 1. , 1.1, 1.2])
     """
@@ -55,8 +51,6 @@ def burst_train(n_spikes: int, interval: float, rate: float, duration: float, st
 def paired_train(interval: float, rate: float, duration: float, start: float = 0.0) -> Array:
     """Pairs of spikes ``interval`` seconds apart, begun at ``rate`` Hz for ``duration`` seconds.
 
-    Examples
-    --------
     >>> paired_train(interval=0.1, rate=1, duration=2)
     array([0. , 0.1, 1. , 1.1])
     """
@@ -72,8 +66,6 @@ def poisson_trains(rate: float, duration: float, n: int, rng: Seed = None, start
     The result reads like a list, but hands out copies: ``for t in trains: t += 10`` changes nothing.
     To shift the trains, give ``start=10``, or write ``[t + 10 for t in trains]``.
 
-    Examples
-    --------
     >>> len(poisson_trains(rate=1.5, duration=100, n=20, rng=0))
     20
     """

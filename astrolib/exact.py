@@ -27,13 +27,9 @@ def RR_inf(synapse: Synapse, f_in: ArrayLike) -> Array:
     It solves the hierarchy of moments ⟨(1 − u)^k·x⟩, and takes in more of them until those left out
     cannot change the result by one part in 10¹⁴.
 
-    Raises
-    ------
-    ValueError
-        If 100,000 moments are not enough. That takes both U0 < 10⁻⁸ and ``f_in`` > 1000·Ω_d.
+    Raises:
+        ValueError: If 100,000 moments are not enough. That takes both U0 < 10⁻⁸ and ``f_in`` > 1000·Ω_d.
 
-    Examples
-    --------
     >>> RR_inf(Synapse(U0=0.5, Omega_d=2, Omega_f=3.33), [0, 3]).round(5)
     array([0.5    , 0.31934])
     """
@@ -82,14 +78,10 @@ def Gamma_inf(astrocyte: Astrocyte, f_C: ArrayLike, periodic: bool = False) -> A
     equation S49 takes the exponent itself. Then Γ∞ = q·f_C/(Ω_G + q·f_C) for Poisson releases, and
     Γ∞ = (f_C/Ω_G)/(1/q + 1/s − 1) for periodic ones, with s = 1 − exp(−Ω_G/f_C).
 
-    Notes
-    -----
     Two approximations remain. A pulse is taken as instantaneous, which needs Ω_G ≪ Ω_c. And every
     release finds the pool x_A at its mean, which is true of periodic releases only. For Poisson releases
     this costs about 0.2% with Table S1's values, and a few percent if Ω_A is as low as 0.01/s.
 
-    Examples
-    --------
     >>> Gamma_inf(Astrocyte(alpha=0), [0.001, 0.1]).round(3)
     array([0.093, 0.909])
     """
@@ -131,8 +123,6 @@ def f_thr(synapse: Synapse, astrocyte: Astrocyte, periodic: bool = False) -> flo
     If no rate does, the result is a NaN (test it with ``math.isnan``) that prints the reason. When
     releases are rarer than Ω_G, U0 swings widely about its average and crosses U_thr at lower rates too.
 
-    Examples
-    --------
     >>> synapse = Synapse(U0=0.5, Omega_d=2, Omega_f=3.33)
     >>> round(f_thr(synapse, Astrocyte(alpha=0)), 4)
     0.0032

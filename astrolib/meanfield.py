@@ -30,8 +30,6 @@ def X_inf(synapse: Synapse, f_in: ArrayLike) -> Array:
 def RR_inf(synapse: Synapse, f_in: ArrayLike) -> Array:
     """Mean resources released per spike, U∞·X∞ (equation 3).
 
-    Examples
-    --------
     >>> RR_inf(Synapse(U0=0.5, Omega_d=2, Omega_f=3.33), [0, 3]).round(3)
     array([0.5 , 0.33])
     """
@@ -88,8 +86,6 @@ def f_thr(synapse: Synapse, astrocyte: Astrocyte) -> float:
 
     If no rate does, the result is a NaN (test it with ``math.isnan``) that prints the reason.
 
-    Examples
-    --------
     >>> synapse = Synapse(U0=0.5, Omega_d=2, Omega_f=3.33)
     >>> round(f_thr(synapse, Astrocyte(alpha=0)), 5)
     0.00142

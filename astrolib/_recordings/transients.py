@@ -22,23 +22,15 @@ def release_times(
     After a release it must fall well below ``C_thr``, by 2 to 5 times the noise, before it can release
     again. A clean trace gives exactly its ``threshold_crossings``.
 
-    Parameters
-    ----------
-    t : array_like
-        Sorted times in s, about evenly spaced.
-    calcium : array_like
-        The trace.
-    C_thr : float
-        The release threshold.
-    scale : bool
-        For raw fluorescence: read ``C_thr`` as a fraction of the way from the baseline (the lowest tenth
-        of the trace) to the highest peak. A drifting baseline, as from bleaching, is not corrected.
-    noise : float, optional
-        The standard deviation of the noise, in the units of ``calcium``; 0 takes the trace literally.
-        By default it is measured from the trace's zigzags, which a filtered or very short trace lacks.
+    Args:
+        t: Sorted times in s, about evenly spaced.
+        calcium: The trace.
+        C_thr: The release threshold.
+        scale: For raw fluorescence: read ``C_thr`` as a fraction of the way from the baseline (the lowest tenth of the
+            trace) to the highest peak. A drifting baseline, as from bleaching, is not corrected.
+        noise: The standard deviation of the noise, in the units of ``calcium``; 0 takes the trace literally. By default
+            it is measured from the trace's zigzags, which a filtered or very short trace lacks.
 
-    Examples
-    --------
     >>> t = np.arange(0, 30, 0.02)
     >>> noise = np.random.default_rng(0).normal(0, 0.04, len(t))
     >>> noisy = np.sin(0.1 * np.pi * t) ** 20 + noise

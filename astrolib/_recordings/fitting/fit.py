@@ -33,25 +33,16 @@ _REMEDIES = {
 class SynapseFit:
     """A fitted synapse, and how far to trust it. Print it for a report.
 
-    Attributes
-    ----------
-    synapse : Synapse
-        The best fit.
-    scale : float
-        The amplitude that RR = 1 would give, with the unit and the sign of the data.
-    rmse : float
-        Root mean square of the residuals, in the unit of the data.
-    residuals : dict of ndarray
-        Recorded less fitted amplitudes, for each train.
-    intervals : dict
-        95% intervals ``(low, high)`` of U0, Omega_d, Omega_f, scale, U_thr and f_lim. An end that the
-        data leave open is 0 or infinite.
-    unidentified : tuple of str
-        The parameters whose interval is open, or spans more than a factor of 10.
-    adequate : bool
-        False if the residuals show that the model does not fit.
-    notes : tuple of str
-        Each reason for caution, in words.
+    Attributes:
+        synapse (Synapse): The best fit.
+        scale: The amplitude that RR = 1 would give, with the unit and the sign of the data.
+        rmse: Root mean square of the residuals, in the unit of the data.
+        residuals (dict of ndarray): Recorded less fitted amplitudes, for each train.
+        intervals (dict): 95% intervals ``(low, high)`` of U0, Omega_d, Omega_f, scale, U_thr and f_lim. An end that the
+            data leave open is 0 or infinite.
+        unidentified (tuple of str): The parameters whose interval is open, or spans more than a factor of 10.
+        adequate: False if the residuals show that the model does not fit.
+        notes (tuple of str): Each reason for caution, in words.
     """
 
     synapse: Synapse
@@ -103,18 +94,13 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
     are profile intervals. They assume that the model is right, and that errors are independent and of
     equal size.
 
-    Parameters
-    ----------
-    recordings : dict, list, tuple or DataFrame
-        What ``read_amplitudes`` takes as a DataFrame or returns, ``(t, amplitudes)``, or a list of those. Times are in
-        s, and each train starts from rest. Amplitudes may be negative, and NaN or masked where a spike's
-        response was not measured. If they carry units, the result is in the first train's. At least
-        5 amplitudes, and at most 100,000 spikes.
-    **layout
-        For a DataFrame, the arguments of ``read_amplitudes``, such as ``interval=0.05``.
+    Args:
+        recordings (dict, list, tuple or DataFrame): What ``read_amplitudes`` takes as a DataFrame or returns,
+            ``(t, amplitudes)``, or a list of those. Times are in s, and each train starts from rest. Amplitudes may be
+            negative, and NaN or masked where a spike's response was not measured. If they carry units, the result is in
+            the first train's. At least 5 amplitudes, and at most 100,000 spikes.
+        **layout: For a DataFrame, the arguments of ``read_amplitudes``, such as ``interval=0.05``.
 
-    Examples
-    --------
     >>> import astrolib as al
     >>> t = [0, 0.02, 0.04, 0.1, 0.2, 0.5, 1.5]
     >>> fit = fit_synapse((t, -80 * al.simulate(al.FACILITATING, t).RR))

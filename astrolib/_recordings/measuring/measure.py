@@ -24,23 +24,17 @@ def measure_amplitudes(
     that shape, scaled to fit from just before its onset to past its peak, on top of a level of its own and the
     tails of the earlier ones. So responses must add up and keep their shape. A poor fit gives a warning.
 
-    Parameters
-    ----------
-    t, sweeps : array_like
-        Evenly spaced times in s, and one sweep or sweeps × samples, as ``read_sweeps`` returns. NaN is skipped.
-    stimuli : array_like, optional
-        Times in s on the clock of ``t``, or a list of them for each sweep. By default, those of the artefacts:
-        large jumps that are mostly over in 1 ms.
-    blank : float, optional
-        How long to ignore after each stimulus, in s. By default 1 ms, or up to 5 ms while an artefact fades.
-    plot : bool
-        Draw what was measured over the first 10 sweeps. To see others, pass ``sweeps[10:]``.
+    Args:
+        t, sweeps: Evenly spaced times in s, and one sweep or sweeps × samples, as ``read_sweeps`` returns. NaN is
+            skipped.
+        stimuli: Times in s on the clock of ``t``, or a list of them for each sweep. By default, those of the artefacts:
+            large jumps that are mostly over in 1 ms.
+        blank: How long to ignore after each stimulus, in s. By default 1 ms, or up to 5 ms while an artefact fades.
+        plot: Draw what was measured over the first 10 sweeps. To see others, pass ``sweeps[10:]``.
 
-    Returns
-    -------
-    dict
-        ``(stimuli, amplitudes)`` for "sweep 1" and so on. An amplitude is a peak's height, in the sweeps' unit, and
-        is negative for an inward current. A failure gives about 0, and a response that was not recorded NaN.
+    Returns:
+        ``(stimuli, amplitudes)`` for "sweep 1" and so on. An amplitude is a peak's height, in the sweeps' unit, and is
+        negative for an inward current. A failure gives about 0, and a response that was not recorded NaN.
     """
     times, traces = check.times("t", t), np.atleast_2d(check.series("sweeps", sweeps, unit_of(sweeps) or "", gaps=True))
     if traces.shape[1:] != times.shape or len(times) < 20 or not len(traces):

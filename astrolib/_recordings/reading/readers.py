@@ -24,46 +24,31 @@ Where: TypeAlias = Mapping[str, object] | None
 
 
 def read_spike_times(
-    path: File,
-    unit: str | float | None = None,
-    *,
-    time: Names = None,
-    by: Names = None,
-    where: Where = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Array | dict[str, Array]:
+    path: File, unit: str | float | None = None, *, time: Names = None, by: Names = None, where: Where = None,
+    sheet: str | None = None, decimal: str | None = None, encoding: str | None = None,
+) -> Array | dict[str, Array]:  # fmt: skip
     """Read spike times, in seconds, from a CSV, TSV, text or xlsx file.
 
     Titles, comments (``#``, ``%``, ``//``), empty rows, row numbers and totals are passed over. Where
     the file leaves something open, a ``ValueError`` names the argument that settles it. The limits
     are 50 MB (for xlsx, once unzipped), a million rows and five million cells.
 
-    Parameters
-    ----------
-    path : str, Path or DataFrame
-    unit : {"s", "ms", "us", "min"} or float, optional
-        The file's unit of time, if the header does not give it as ``time (ms)``, ``t [µs]`` or
-        ``time_s`` do. For times counted in samples or frames, give the seconds that one lasts.
-    time : str or list of str, optional
-        The column of times, or one column for each train. Unnamed ones are ``"column 1"`` and so on.
-    by : str or list of str, optional
-        The columns whose labels tell trains apart; by default, those with names like unit, cluster,
-        sweep, trial or protocol. Times that go backward are refused, unless ``by`` is given: then they
-        are sorted. ``by=[]`` makes one train of everything.
-    where : dict, optional
-        Keep only the rows with these labels, as in ``where={"unit": 2}``.
-    sheet : str, optional
-        The worksheet, if several hold numbers.
-    decimal : {".", ","}, optional
-        The decimal mark, if nothing in the file shows what ``1,234`` means.
-    encoding : str, optional
-        The text encoding, if names come out garbled. Numbers read alike in every Windows code page.
+    Args:
+        path: The file, or a pandas DataFrame.
+        unit ({"s", "ms", "us", "min"} or float): The file's unit of time, if the header does not give it as
+            ``time (ms)``, ``t [µs]`` or ``time_s`` do. For times counted in samples or frames, give the seconds that
+            one lasts.
+        time (str or list of str): The column of times, or one column for each train. Unnamed ones are ``"column 1"``
+            and so on.
+        by (str or list of str): The columns whose labels tell trains apart; by default, those with names like unit,
+            cluster, sweep, trial or protocol. Times that go backward are refused, unless ``by`` is given: then they are
+            sorted. ``by=[]`` makes one train of everything.
+        where (dict): Keep only the rows with these labels, as in ``where={"unit": 2}``.
+        sheet: The worksheet, if several hold numbers.
+        decimal ({".", ","}): The decimal mark, if nothing in the file shows what ``1,234`` means.
+        encoding: The text encoding, if names come out garbled. Numbers read alike in every Windows code page.
 
-    Returns
-    -------
-    ndarray, or dict of them
+    Returns:
         The times. If the file holds several units or sweeps, a dict from each one's label to its times.
     """
     with opened(path, where, sheet, decimal, encoding, one_column=True) as table:
@@ -85,20 +70,10 @@ def read_spike_times(
 
 
 def read_amplitudes(
-    path: File,
-    unit: str | float | None = None,
-    *,
-    time: str | None = None,
-    column: Names = None,
-    interval: Any = None,
-    rate: Any = None,
-    pulses: str | None = None,
-    by: Names = None,
-    where: Where = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> dict[str, tuple[Array, Array]]:
+    path: File, unit: str | float | None = None, *, time: str | None = None, column: Names = None, interval: Any = None,
+    rate: Any = None, pulses: str | None = None, by: Names = None, where: Where = None, sheet: str | None = None,
+    decimal: str | None = None, encoding: str | None = None,
+) -> dict[str, tuple[Array, Array]]:  # fmt: skip
     """Read the time of each spike and the amplitude of its response, ready for ``fit_synapse``.
 
     The table has a row for each spike, or a row for each sweep and a column for each pulse, as "P1", "P2"
@@ -107,21 +82,15 @@ def read_amplitudes(
     pooled unless ``by`` is given. A protocol or condition that changes within a sweep starts a new train only
     after a pause of 10 s. The formats, the limits and the other arguments are those of ``read_spike_times``.
 
-    Parameters
-    ----------
-    column : str or list of str, optional
-        The column of amplitudes, or one column for each sweep or for each pulse.
-    interval, rate : float, list or str, optional
-        In place of times, the pulses' spacing, in s or in Hz: a number, one for each gap, or the name of a
-        column. A column called "ISI (ms)" or "Frequency" need not be named.
-    pulses : {"columns", "rows"}, optional
-        Which of the two are the pulses, if the headers do not show it.
+    Args:
+        column (str or list of str): The column of amplitudes, or one column for each sweep or for each pulse.
+        interval, rate (float, list or str): In place of times, the pulses' spacing, in s or in Hz: a number, one for
+            each gap, or the name of a column. A column called "ISI (ms)" or "Frequency" need not be named.
+        pulses ({"columns", "rows"}): Which of the two are the pulses, if the headers do not show it.
 
-    Returns
-    -------
-    dict
-        ``(t, amplitudes)`` for each train's label, with ``t`` in seconds. Amplitudes keep their unit
-        and sign. A missing one is NaN, and its spike stays in ``t``, since it still used resources.
+    Returns:
+        ``(t, amplitudes)`` for each train's label, with ``t`` in seconds. Amplitudes keep their unit and sign. A
+        missing one is NaN, and its spike stays in ``t``, since it still used resources.
     """
     counted = any(argument is not None for argument in (interval, rate, pulses))
     if (counted and time is not None) or (interval is not None and rate is not None):
@@ -151,33 +120,21 @@ def read_amplitudes(
 
 
 def read_calcium(
-    path: File,
-    unit: str | float | None = None,
-    *,
-    time: str | None = None,
-    column: str | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> tuple[Array, Array]:
+    path: File, unit: str | float | None = None, *, time: str | None = None, column: str | None = None,
+    where: Where = None, sheet: str | None = None, decimal: str | None = None, encoding: str | None = None,
+) -> tuple[Array, Array]:  # fmt: skip
     """Read one calcium or fluorescence trace, ready for ``release_times``.
 
     The formats, the limits and all arguments but ``column`` are those of ``read_spike_times``. For a
     file with no times, give as ``unit`` the seconds from one frame to the next; a row of empty cells,
     or a gap in the row numbers, is then a missing frame. ``where`` picks one of several stacked regions.
 
-    Parameters
-    ----------
-    column : str, optional
-        The trace's column, if several regions lie side by side.
+    Args:
+        column: The trace's column, if several regions lie side by side.
 
-    Returns
-    -------
-    t : ndarray
-        Times, in s. Frames with no value are left out.
-    calcium : ndarray
-        The values, as the file has them.
+    Returns:
+        ``t``: Times, in s. Frames with no value are left out.
+        ``calcium``: The values, as the file has them.
     """
     in_frames = time is None and not isinstance(unit, str | None)
     with opened(path, where, sheet, decimal, encoding, one_column=in_frames) as table:

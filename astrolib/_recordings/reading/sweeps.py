@@ -22,23 +22,18 @@ MAX_ABF_BYTES = 100_000_000
 def read_sweeps(source: Any, channel: int | str | None = None, **layout: Any) -> tuple[Array, Array]:
     """Read one channel of a raw recording, ready for ``measure_amplitudes``.
 
-    Parameters
-    ----------
-    source : str, Path or neo object
-        An Axon ABF file of up to 100 MB, which needs the package neo. Or an ATF, CSV or text file within the
-        limits of ``read_spike_times``, whose sweeps are columns called "Trace #1" or "sweep 1" and so on, or are
-        numbered in a column. Or a Block, Segment or AnalogSignal from neo, or a list of them.
-    channel : int or str, optional
-        The channel's number, from 0, or its name. ``"all"`` takes every column of a text file as a sweep.
-    **layout
-        For text: ``unit``, ``time``, ``where``, ``sheet``, ``decimal`` and ``encoding``, as in ``read_calcium``.
+    Args:
+        source (str, Path or neo object): An Axon ABF file of up to 100 MB, which needs the package neo. Or an ATF, CSV
+            or text file within the limits of ``read_spike_times``, whose sweeps are columns called "Trace #1" or "sweep
+            1" and so on, or are numbered in a column. Or a Block, Segment or AnalogSignal from neo, or a list of them.
+        channel (int or str): The channel's number, from 0, or its name. ``"all"`` takes every column of a text file as
+            a sweep.
+        **layout: For text: ``unit``, ``time``, ``where``, ``sheet``, ``decimal`` and ``encoding``, as in
+            ``read_calcium``.
 
-    Returns
-    -------
-    t : ndarray
-        The samples' times, in s. Each sweep of an ABF file or a neo object starts at 0.
-    sweeps : ndarray
-        Sweeps × samples, in the recording's unit. Shorter sweeps end in NaN.
+    Returns:
+        ``t``: The samples' times, in s. Each sweep of an ABF file or a neo object starts at 0.
+        ``sweeps``: Sweeps × samples, in the recording's unit. Shorter sweeps end in NaN.
     """
     if isinstance(source, str | os.PathLike):
         with (file := Path(source).expanduser()).open("rb") as opened:
