@@ -17,6 +17,8 @@ def refuse_raster(table: Table, labels: list[str], t: Array, time: str | None) -
     """Spike times are rarely a clock beside another quantity. ``time`` is their column, unless the user named it."""
     values = [name for name in measurements(table, labels) if len(set(table.columns[name])) > 1]
     other = [name for name in values if not matching([name], names.PLAIN[names.AMPLITUDE], names.RECORD, names.PULSE)]
+    if len(t) < 50:  # a short, regular train is common, so it takes more than the clock
+        other = matching(other, names.CALCIUM) + [name for name in other if {"0", "0.0"} & set(table.columns[name])]
     cure = f"If a 1 marks a spike, say where={dict.fromkeys(other[:1], 1)}. If every row is a spike, say time={time!r}."
     _refuse_samples(t, values, cure if time and other else "")
 

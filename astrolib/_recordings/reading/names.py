@@ -21,11 +21,11 @@ SPREAD = re.compile(r"\b(sd|se|sem|std|stdev|dev|err|error|var|variance|cv|backg
 ASIDE = re.compile(
     r"\b(quality|qc|flags?|status|valid|(accept|reject|includ|exclud)e?d?|notes?|comments?|temp(erature)?)\b"
 )
-SETTING = re.compile(r"\b(i?hold(ing)?|leak|noise|laser|led|stim|stimul\w+|command|inject\w+|[uμm]a)\b|^f 0$")
+SETTING = re.compile(r"\b([iv]?hold(ing)?|ttl|leak|noise|laser|led|stim|stimul\w+|command|inject\w+|[uμm]a)\b|^f 0$")
 # What is noted beside a measurement, by the experimenter or by ImageJ, and is no rival to it.
 RECORD = re.compile(
-    r"^(area|min|max|mode|median|(raw )?int den|[xy]m?|b[xy]|height|perim|major|minor|angle|circ|ar|round|solidity"
-    r"|skew|kurt|feret|length|ch$|column 1$|r[sam]|cm)\b|\b(\w?ohms?|\wω|pf|pc|charge|ppr)\b"
+    r"^(area|min|max|mode|median|(raw )?int den|[xyz]m?|b[xy]|height|perim|major|minor|angle|circ|ar|round|solidity"
+    r"|skew|kurt|feret|length|ch$|column 1$|r[sam]|rin|[cv]m|failures?)\b|\b(\w?ohms?|\wω|pf|pc|charge|ppr)\b"
     rf"|{ASIDE.pattern}|{SETTING.pattern}|{DURATION.pattern}"
 )
 VERDICT = re.compile(r"y|n|yes|no|true|false|ok|good|bad|pass|fail|noisy")
@@ -62,7 +62,9 @@ _ONLY = r"^(?=.*\b({0})\b)(({0}|{1}|\d+|of|in|raw|norm\w*|rel\w*|abs\w*|column)(
 PLAIN_TIME = re.compile(_ONLY.format(TIME.pattern, "|".join([*PER_SECOND, "spike|stim|stimulus|pulse|event|peak|ap"])))
 PLAIN = {
     AMPLITUDE: re.compile(
-        _ONLY.format("amp|ampl|amps|amplitudes?|[eif]*ps[cp]s?|mean", f"response|peak|current|[pn]?a|.?v|{_SWEEP}")
+        _ONLY.format(
+            "amp|ampl|amps|amplitudes?|[eif]*ps[cp]s?|mean", f"evoked|response|peak|current|[pn]?a|.?v|{_SWEEP}"
+        )
     ),
     CALCIUM: re.compile(_ONLY.format(r"calcium|ca|[dδ]?ff?|fluo\w*|gcamp|ratio", "signal|intensity|roi|delta|au|.m?")),
 }
