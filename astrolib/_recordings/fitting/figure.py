@@ -34,7 +34,7 @@ def draw(data: Data, residuals: list[Array], fitted: Array) -> Figure:
         line = top.plot(spike, fits[sweeps[0]], color=COLORS["ink"])
         bottom.plot(spike, np.transpose([residuals[k] for k in sweeps]), "o", **dots)
         bottom.axhline(0, color=COLORS["ink"], linewidth=0.8)
-        top.set_title(_title([data.names[k] for k in sweeps]), parse_math=False)
+        top.set_title(_title([data.names[k] for k in sweeps], data.trains[sweeps[0]]), parse_math=False)
         top.tick_params(labelbottom=False)
         bottom.set_xlabel("spike number")
         bottom.xaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -48,7 +48,8 @@ def draw(data: Data, residuals: list[Array], fitted: Array) -> Figure:
     return figure
 
 
-def _title(names: list[str]) -> str:
-    """What the sweeps' names share: "protocol 20 Hz" for "protocol 20 Hz, sweep 1" and its like."""
+def _title(names: list[str], t: Array) -> str:
+    """What the sweeps' names share: "protocol 20 Hz" for "protocol 20 Hz, sweep 1" and its like. Or else, their rate."""
     shared = os.path.commonprefix([name.split(", ") for name in names])
-    return ", ".join(shared)[:24] or f"{len(names)} sweeps"
+    rate = f" at {1 / (t[1] - t[0]):.3g} Hz" if len(t) > 1 and t[1] > t[0] else ""
+    return ", ".join(shared)[:24] or f"{len(names)} sweeps{rate}"
