@@ -99,7 +99,8 @@ def _from_text(source: Any, channel: Any, unit: Any = None, time: Any = None, **
             uses[stated := re.sub(r"(?<=.) column \d+$", "", name)] += 1
             kind = names.NUMBERED_SWEEP.sub("sweep", names.words(stated)), uses[stated]
             channels.setdefault(("", 0) if channel == "all" else kind, []).append(name)
-        kinds = list(channels.values())
+        if not (kinds := list(channels.values())):
+            raise ValueError(f"no column but {time!r} holds plain numbers; there are {listed(table.columns)}.")
         hint = " If these are sweeps of one channel, say channel='all'."
         chosen = kinds[_choose([kind[0] for kind in kinds], None if channel == "all" else channel, hint)]
         t = table.numbers(time) / columns.per_second(time, unit)

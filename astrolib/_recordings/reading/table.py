@@ -233,10 +233,11 @@ def _header(above: list[list[str]], first: list[str]) -> list[str]:
         return []
     header = [" ".join(cell.split()) for cell in above[-1]]
     units = [cell.strip("()[]") for cell in header]
-    if len(above) > 1 and any(names.fold(unit) in names.PER_SECOND for unit in units):
+    if len(above) > 1 and any(names.fold(unit) in [*names.PER_SECOND, "pa", "na", "mv", "-"] for unit in units):
         if sum(map(bool, above[-2])) >= sum(map(bool, units)):
             units += [""] * len(above[-2])
-            return [f"{name} ({unit})" if unit else name for name, unit in zip(above[-2], units, strict=False)]
+            pairs = zip(above[-2], units, strict=False)
+            return [f"{name} ({unit})" if unit and f"({unit})" not in name + "(-)" else name for name, unit in pairs]
     if len(above) > 1 and len(above[-2]) == len(header) and not above[-2][0] and all(above[-2][1:]):
         # Where the lower row cannot tell the columns apart, as in Inscopix's files, the upper one names them.
         if header[2:3] == header[1:2] or set(header[1:]) <= {"accepted", "rejected", "undecided"}:
