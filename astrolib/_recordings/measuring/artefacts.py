@@ -10,15 +10,17 @@ BRIEF = 0.001  # s. An artefact has mostly gone by then, and a response has not.
 def find_stimuli(t: Array, sweep: Array, name: str) -> Array:
     """The starts of the jumps that are far above the noise, brief, and a tenth or more of the largest such."""
     jumps, brief = np.abs(np.diff(sweep)), max(2, round(BRIEF / np.median(np.diff(t))))
-    starts = np.flatnonzero(jumps[:-brief] > 10 * np.nanmean(jumps))
+    starts = np.flatnonzero(jumps[:-brief] > 7 * np.nanmean(jumps))
+    starts = starts[np.diff(starts, prepend=-2 * brief) > brief]
     swings = sweep[starts[:, None] + np.arange(1, brief + 1)] - sweep[starts, None]
-    first = np.diff(starts, prepend=-2 * brief) > brief
-    starts, swings, sizes = starts[first], swings[first], np.abs(swings[first]).max(axis=1)
-    kept = np.abs(swings[:, -1]) < sizes / 2
-    kept &= sizes > sizes[kept].max(initial=0) / 10
-    signs = {np.sign(swing[np.abs(swing) > np.abs(swing).max() / 5][0]) for swing in swings[kept]}
+    reached = np.maximum.accumulate(np.abs(swings), axis=1)
+    back = swings * np.sign(swings[:, :1]) < reached / 2
+    sizes = np.where(back.any(axis=1), reached[np.arange(len(starts)), back.argmax(axis=1)], 0)
+    # If even the largest is near the threshold, others may lie below it.
+    kept = (sizes > sizes.max(initial=0) / 10) & (sizes.max(initial=0) > 20 * np.nanmean(jumps))
+    signs = set(np.sign(swings[kept, 0]))
     if len(signs) != 1:  # the two edges of a test pulse have opposite signs
-        found = f"jumps of both signs, at {t[starts[kept] + 1][:30].round(4).tolist()} s" if signs else "no artefacts"
+        found = f"jumps of both signs, at {t[starts[kept] + 1][:30].round(4).tolist()} s" if signs else "no clear artefacts"
         raise ValueError(f"stimuli must be given, in s, since {name} has {found}.")
     return t[starts[kept] + 1]
 

@@ -27,7 +27,7 @@ def peel(t: Array, sweeps: Array, stimuli: Array, shape: Shape, reach: int) -> t
     is linear in the data, so noise is as likely to lower an amplitude as to raise it.
     """
     onsets = stimuli + shape.latency
-    edges = np.searchsorted(t, np.append(onsets - _foot(stimuli, shape), np.inf))
+    edges = np.searchsorted(t, np.append(_edges(stimuli, shape), np.inf))
     amplitudes = np.full((len(sweeps), len(onsets)), np.nan)
     ground, added = np.full((2, *sweeps.shape), np.nan)
     left, last = np.zeros((len(sweeps), 3)), -np.inf  # of each exponential, at the last onset
@@ -47,7 +47,7 @@ def peel(t: Array, sweeps: Array, stimuli: Array, shape: Shape, reach: int) -> t
 def aligned(t: Array, trace: Array, stimuli: Array, shape: Shape, reach: int) -> Array:
     """The stimuli, each moved a little to where its response fits best, since latency often grows during a train."""
     shifts = np.linspace(-1, 1, 15) * min(0.7 * shape.time_to_peak, np.diff(stimuli).min(initial=np.inf) / 4)
-    nearest = np.searchsorted(stimuli + shape.latency - _foot(stimuli, shape), t).clip(1) - 1
+    nearest = np.searchsorted(_edges(stimuli, shape), t).clip(1) - 1
     misses = []
     for shift in shifts:
         _, ground, added = peel(t, trace[None], stimuli + shift, shape, reach)
@@ -58,9 +58,9 @@ def aligned(t: Array, trace: Array, stimuli: Array, shape: Shape, reach: int) ->
     return stimuli + shifts[np.argmin(misses, axis=0)] * (np.min(misses, axis=0) < 0.7 * misses[7])
 
 
-def _foot(stimuli: Array, shape: Shape) -> Array:
-    """How long before each onset the trace counts toward that response, and no longer toward the last."""
-    return np.minimum(np.diff(stimuli, prepend=-np.inf) / 3, shape.latency + 0.011)
+def _edges(stimuli: Array, shape: Shape) -> Array:
+    """The time, a little before each onset, from which the trace counts toward that response and not the last."""
+    return stimuli + np.maximum(shape.latency - np.diff(stimuli, prepend=-np.inf) / 3, -0.011)
 
 
 def near(t: Array, stimuli: Array, before: float, after: float) -> np.ndarray:

@@ -72,7 +72,7 @@ def test_artefacts_give_each_sweep_its_own_stimuli():
 
 
 def test_neither_a_response_nor_a_test_pulse_is_taken_for_an_artefact():
-    with pytest.raises(ValueError, match="stimuli must be given.*no artefacts"):
+    with pytest.raises(ValueError, match="stimuli must be given.*no clear artefacts"):
         al.measure_amplitudes(T, record(shape="fast", noise=0.001))
     edges = record(np.zeros(1), artefact=5, stimuli=[0.005]) - record(np.zeros(1), artefact=5, stimuli=[0.015])
     with pytest.raises(ValueError, match=r"both signs, at \[0.005, 0.015, 0.03"):
