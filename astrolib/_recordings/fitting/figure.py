@@ -49,7 +49,7 @@ def draw(data: Data, residuals: list[Array], fitted: Array) -> Figure:
 
 
 def _title(names: list[str], t: Array) -> str:
-    """What the sweeps' names share: "protocol 20 Hz" for "protocol 20 Hz, sweep 1" and its like. Or else, their rate."""
+    """What the sweeps' names share: "protocol 20 Hz" for "protocol 20 Hz, sweep 1" and its like, or their rate."""
     shared = os.path.commonprefix([name.split(", ") for name in names])
     rate = f" at {1 / (t[1] - t[0]):.3g} Hz" if len(t) > 1 and t[1] > t[0] else ""
     return ", ".join(shared)[:24] or f"{len(names)} sweeps{rate}"

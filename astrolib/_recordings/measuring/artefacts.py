@@ -1,4 +1,4 @@
-"""Stimulus artefacts: where they are, and how long they last."""
+"""Stimulus artefacts: where they are, and what they leave behind."""
 
 import numpy as np
 
@@ -20,14 +20,14 @@ def find_stimuli(t: Array, sweep: Array, name: str) -> Array:
     kept = (sizes > sizes.max(initial=0) / 10) & (sizes.max(initial=0) > 20 * np.nanmean(jumps))
     signs = set(np.sign(swings[kept, 0]))
     if len(signs) != 1:  # the two edges of a test pulse have opposite signs
-        found = f"jumps of both signs, at {t[starts[kept] + 1][:30].round(4).tolist()} s" if signs else "no clear artefacts"
+        found = (
+            f"jumps of both signs, at {t[starts[kept] + 1][:30].round(4).tolist()} s" if signs else "no clear artefacts"
+        )
         raise ValueError(f"stimuli must be given, in s, since {name} has {found}.")
     return t[starts[kept] + 1]
 
 
-def duration(t: Array, sweeps: Array, stimuli: Array) -> float:
-    """From 1 to 5 ms: as long as the trace is still coming back to its level before the stimulus, on average."""
-    delays = np.append(-BRIEF / 2, np.arange(1, 5.1, 0.2) * BRIEF)
-    levels = sweeps[:, np.searchsorted(t[:-1], stimuli[:, None] + delays)]
-    away = np.abs(np.nansum(levels[..., 1:] - levels[..., :1], axis=(0, 1)))
-    return float(delays[1:][np.argmax(np.append(away[2:] >= 0.9 * away[:-2], True))])
+def tail(t: Array, stimuli: Array, size: float, tau: float) -> Array:
+    """What is left of the latest artefact once its brief part is over: an exponential, the same for every stimulus."""
+    latest = np.append(-np.inf, stimuli)[np.searchsorted(stimuli, t)]
+    return size * np.exp(np.minimum(latest + BRIEF - t, BRIEF / 2) / tau)

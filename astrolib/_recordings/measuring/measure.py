@@ -16,7 +16,7 @@ from astrolib._units import unit_of
 
 
 def measure_amplitudes(
-    t: ArrayLike, sweeps: ArrayLike, stimuli: Any = None, *, blank: float | None = None, plot: bool = False
+    t: ArrayLike, sweeps: ArrayLike, stimuli: Any = None, *, blank: float = 0.001, plot: bool = False
 ) -> dict[str, tuple[Array, Array]]:
     """Measure the response to each stimulus of each sweep, ready for ``fit_synapse``.
 
@@ -29,7 +29,7 @@ def measure_amplitudes(
             skipped.
         stimuli: Times in s on the clock of ``t``, or a list of them for each sweep. By default, those of the artefacts:
             large jumps that are mostly over in 1 ms.
-        blank: How long to ignore after each stimulus, in s. By default 1 ms, or up to 5 ms while an artefact fades.
+        blank: How long to ignore after each stimulus, in s. What is left of the artefact is fitted as an exponential.
         plot: Draw what was measured over the first 10 sweeps. To see others, pass ``sweeps[10:]``.
 
     Returns:
@@ -42,7 +42,6 @@ def measure_amplitudes(
     if not 0 < (step := float(np.median(np.diff(times)))) <= 0.002:
         raise ValueError(f"t must be in seconds, with samples at most 2 ms apart; got a step of {step:g}.")
     trains = _found(times, traces) if stimuli is None else _given(times, stimuli, len(traces))
-    blank = artefacts.duration(times, traces, trains[0]) if blank is None else blank
     blank = check.positive("blank", blank, "s", zero=True)
     alike: dict[bytes, list[int]] = {}  # sweeps with the same stimuli and the same gaps are averaged
     for k, train in enumerate(trains):
@@ -50,18 +49,24 @@ def measure_amplitudes(
     groups = [(rows, trains[rows[0]], traces[rows].mean(axis=0)) for rows in alike.values()]
     for _, train, mean in groups:
         mean[near(times, train, 3 * step, blank)] = np.nan
-    shape = fit_shape(times, [(mean, train) for _, train, mean in groups])
+    shape, artefact = fit_shape(times, [(mean, train) for _, train, mean in groups])
 
     amplitudes: dict[int, Array] = {}
     (ground, added), reach = np.full((2, *traces.shape), np.nan), max(5, round(3 * shape.time_to_peak / step))
     for rows, train, mean in groups:
         kept = ~np.isnan(mean)
-        part, moved = np.ix_(rows, kept), aligned(times[kept], mean[kept], train, shape, reach)
-        found, ground[part], added[part] = peel(times[kept], traces[part], moved, shape, reach)
+        part, tail = np.ix_(rows, kept), artefacts.tail(times[kept], train, *artefact)
+        moved = aligned(times[kept], mean[kept] - tail, train, shape, reach)
+        found, ground[part], added[part] = peel(times[kept], traces[part] - tail, moved, shape, reach)
+        ground[part] += tail
         amplitudes |= dict(zip(rows, found, strict=True))
-    miss, size = (np.ma.masked_invalid(y[groups[0][0]].mean(axis=0)) for y in (traces - ground - added, added))
-    if not miss.std() < 0.15 * np.abs(size).max() or shape.latency + shape.time_to_peak < blank:
-        warnings.warn("No clear response was found. Look with plot=True, and check stimuli and blank.", stacklevel=2)
+    # Noise hardly survives being multiplied by itself a little later, and a wrong shape does.
+    (miss, size), lag = np.ma.masked_invalid([traces - ground - added, added]), 1 + int(0.0005 / step)
+    wrong = np.ma.median((miss[:, lag:] * miss[:, :-lag]).mean(axis=1) / (size**2).max(axis=1)) > 0.1**2
+    clear = miss[groups[0][0]].mean(axis=0).std() < 0.15 * abs(size[groups[0][0]].mean(axis=0)).max()
+    if wrong or not clear or shape.time_to_peak < max(0.0002, blank - shape.latency) or shape.latency < -0.001:
+        message = "No clear response of one shape was found. Check stimuli and blank, and cut off any test pulse."
+        warnings.warn(f"{message} Look with plot=True.", stacklevel=2)
     elif shape.latency + shape.time_to_peak / 2 > np.diff(trains[0]).min(initial=np.inf):
         warnings.warn("The next stimulus comes before a response has risen. Look with plot=True.", stacklevel=2)
     if plot:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from astrolib._checks import Array
+from astrolib._recordings.measuring.artefacts import tail
 
 
 class Shape:
@@ -67,8 +68,8 @@ def near(t: Array, stimuli: Array, before: float, after: float) -> np.ndarray:
     return np.searchsorted(stimuli - before, t) > np.searchsorted(stimuli + after, t)
 
 
-def fit_shape(t: Array, sweeps: list[tuple[Array, Array]]) -> Shape:
-    """The shape that best explains the first 24 responses in these ``(sweep, stimuli)``, from several starts."""
+def fit_shape(t: Array, sweeps: list[tuple[Array, Array]]) -> tuple[Shape, tuple[float, float]]:
+    """The shape, and the artefacts' ``tail``, that best explain the first 24 responses in these sweeps and stimuli."""
     from scipy.optimize import least_squares  # it would slow every import of astrolib
 
     traces, wanted = [], 24
@@ -80,16 +81,21 @@ def fit_shape(t: Array, sweeps: list[tuple[Array, Array]]) -> Shape:
     if not traces:
         raise ValueError("sweeps must have samples near the stimuli, and outside blank; got none.")
 
-    def residuals(parameters: Array) -> Array:
-        misses = []
-        for t, trace, stimuli in traces:
-            _, ground, added = peel(t, trace[None], stimuli, Shape(parameters), len(t))
-            misses.append(np.where(np.isnan(added[0]), trace - trace.mean(), trace - ground[0] - added[0]))
-        return np.concatenate(misses) / (np.ptp(traces[0][1]) or 1)
+    span = np.ptp(traces[0][1]) or 1
 
-    bounds, fits = ([0, *np.log([0.05, 0.1, 0.1]), 0], [30, *np.log([50, 500, 500]), 1]), []
-    for speeds in np.log([(0.25, 1, 5), (0.3, 6, 30), (1.5, 15, 60)]):
-        grid = [np.array([latency, *speeds, 0.2]) for latency in np.geomspace(0.5, 29, 30)]
+    def residuals(x: Array) -> Array:
+        misses, shape = [], Shape(x[:5])
+        for t, trace, stimuli in traces:
+            trace = trace - tail(t, stimuli, span * x[5], x[6] / 1000)
+            _, ground, added = peel(t, trace[None], stimuli, shape, len(t))
+            misses.append(np.where(np.isnan(added[0]), trace - trace.mean(), trace - ground[0] - added[0]) / span)
+        return np.concatenate([*misses, [x[5] / 2]])  # where the two cannot be told apart, it is the response
+
+    bounds, fits = ([-9, *np.log([0.05, 0.1, 0.1]), 0, -2, 0.1], [30, *np.log([50, 500, 500]), 1, 2, 5]), []
+    late, early = np.geomspace(1.01, 29, 25), [-7.01, -4.01, -1.01]  # in ms; stimuli may have been given too late
+    for speeds, latencies in [((0.25, 1, 5), late), ((0.3, 6, 30), late), ((1.5, 15, 60), late), ((1, 8, 30), early)]:
+        grid = [np.array([latency, *np.log(speeds), 0.2, 0, 0.7]) for latency in latencies]
         start = min(grid, key=lambda start: np.sum(residuals(start) ** 2))
-        fits.append(least_squares(residuals, start, bounds=bounds, ftol=1e-5, max_nfev=40))
-    return Shape(min(fits, key=lambda fit: fit.cost).x)
+        fits.append(least_squares(residuals, start, bounds=bounds, ftol=1e-4, max_nfev=40))
+    best = min(fits, key=lambda fit: fit.cost).x
+    return Shape(best[:5]), (span * best[5], best[6] / 1000)

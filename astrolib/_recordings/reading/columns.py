@@ -87,7 +87,7 @@ def spike_columns(table: Table, labels: list[str], unit: str | float | None) -> 
 
 
 def _rises_like_time(table: Table, name: str) -> bool:
-    known = (names.RECORD, names.AMPLITUDE, names.CALCIUM, names.NUMBERED_TRAIN, names.PULSE)
+    known = (names.RECORD, names.AMPLITUDE, names.CALCIUM, names.NUMBERED_TRAIN, names.NUMBERED_PULSE)
     if matching([name], *known) or ("(" in name and not names.unit_of(name)):
         return False
     t = np.array([to_number(cell, table.mark) for cell in table.columns[name][:100]], dtype=float)
@@ -126,7 +126,8 @@ def sweep_columns(table: Table, taken: list[str]) -> list[str]:
     numbered = matching(found, names.NUMBERED_SWEEP)
     if len(numbered) < 2:
         if len(pulses := [name for name in matching(found, names.NUMBERED_PULSE) if re.search(r"\d", name)]) > 1:
-            raise ValueError(f"{listed(pulses)} look like pulses. {SPACING} If each row is one, choose with column=.")
+            gap = "".join(f" Is it interval={name!r}?" for name in taken[:1] if not matching([name], names.TIME))
+            raise ValueError(f"{listed(pulses)} look like pulses. {SPACING}{gap} Use column= only if they are sweeps.")
         return [only(table, found, "column", "amplitudes", " A list reads several sweeps of the same spikes.")]
     kinds: dict[tuple[str, ...], list[str]] = {}
     for name in numbered:

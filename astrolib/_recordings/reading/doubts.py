@@ -17,17 +17,18 @@ def refuse_raster(table: Table, labels: list[str], t: Array, time: str | None) -
     """Spike times are rarely a clock beside another quantity. ``time`` is their column, unless the user named it."""
     values = [name for name in measurements(table, labels) if len(set(table.columns[name])) > 1]
     other = [name for name in values if not matching([name], names.PLAIN[names.AMPLITUDE], names.RECORD, names.PULSE)]
-    if len(t) < 50:  # a short, regular train is common, so it takes more than the clock
-        other = matching(other, names.CALCIUM) + [name for name in other if {"0", "0.0"} & set(table.columns[name])]
-    cure = f"If a 1 marks a spike, say where={dict.fromkeys(other[:1], 1)}. If every row is a spike, say time={time!r}."
-    _refuse_samples(t, values, cure if time and other else "")
+    marks = [name for name in other if {"0", "0.0"} & set(table.columns[name])]
+    cure = f"If a 1 marks a spike, say where={ {marks[0]: 1} }. " if marks else ""
+    # A short, regular train is common, so it takes more than the clock.
+    ask = time and (marks or matching(other, names.CALCIUM, names.NUMBERED_TRAIN) or (other and len(t) > 200))
+    _refuse_samples(t, values, f"{cure}If every row is a spike, say time={time!r}." if ask else "")
 
 
 def refuse_trace(table: Table, taken: list[str], t: Array, settled: bool) -> None:
-    """Hundreds of rows at over 100 Hz, or of calcium, are amplitudes only if their name or the user says so."""
+    """Hundreds of rows at a high rate, or of calcium, are amplitudes only if the user says so."""
     values = value_columns(table, taken, names.AMPLITUDE)
-    doubtful = len(t) > 200 and (t[200] - t[0] < 1.99 or matching(values, names.CALCIUM))
-    ask = doubtful and not settled and not matching(values, names.PLAIN[names.AMPLITUDE])
+    fast = 0.79 if matching(values, names.PLAIN[names.AMPLITUDE]) else 1.99  # s for 200 rows
+    ask = not settled and len(t) > 200 and (t[200] - t[0] < fast or matching(values, names.CALCIUM))
     _refuse_samples(t, values, "If every row is a response, name the amplitudes with column=." if ask else "")
 
 
@@ -53,11 +54,11 @@ def refuse_merging(table: Table, labels: list[str], t: Array) -> None:
         whole = all((to_number(cell, ".") or 0) % 1 == 0 and cell[0] != "-" for cell in found)
         measured = matching([name], names.RECORD, names.AMPLITUDE, names.PULSE, names.PROTOCOL)
         cure = f"{name!r} may label separate trains. Split them with by={[*labels, name]}, or merge with by={labels}."
-        if whole and not measured and train.max() < finer.max() < len(t) - 1 and not matching(labels, names.SOURCE):
-            in_blocks = (np.diff(finer[np.argsort(train, kind="stable")]) != 0).sum() == finer.max()
-            if name in table.numeric or not in_blocks or not trains.advances(train, t):
-                raise ValueError(cure)
-        if len(found) <= min(1000, len(t) / 3):
+        label = whole and not measured and train.max() < finer.max() < len(t) - 1 and not matching(labels, names.SOURCE)
+        in_blocks = (np.diff(finer[np.argsort(train, kind="stable")]) != 0).sum() == finer.max()
+        if label and not (in_blocks and trains.advances(train, t)):
+            raise ValueError(cure)
+        if label or len(found) <= min(1000, len(t) / 3):
             warnings.warn(cure, stacklevel=3)
 
 

@@ -50,7 +50,7 @@ PREPARATION = re.compile(
 )
 NUMBERED_SWEEP = re.compile(rf"\b({_SWEEP}) \d+\b")
 NUMBERED_TRAIN = re.compile(rf"\b({_SWEEP}|{_SOURCE}) \d+\b")
-NUMBERED_PULSE = re.compile(rf"\b(pulse|stim|stimulus|spike|ap)\b|^[pa] \d|{AMPLITUDE.pattern}")
+NUMBERED_PULSE = re.compile(rf"\b(pulse|stim|stimulus|spike|ap)\b|^[pa] \d|^\d+ (st|nd|rd|th)\b|{AMPLITUDE.pattern}")
 PULSE = re.compile(rf"^(pulse|stim|stimulus|spike|ap){_ID}$")
 INTERVAL = re.compile(r"^(isi|ipi|(inter ?)?(pulse |stim |stimulus )?interval)( \w+)?$")
 INDEX = re.compile(r"^(column 1|index|idx|row|unnamed 0)$")

@@ -14,14 +14,19 @@ from astrolib._recordings.reading.columns import Names, matching
 from astrolib._recordings.reading.table import Table, listed
 
 
-def with_numbered_header(table: Table) -> Table:
-    """A first row such as "Sweep, 1, 2, 3" passes for data, but names the pulses."""
+def with_names(table: Table) -> Table:
+    """Find the names that pass for data: a first row "Sweep, 1, 2, 3", or a nameless column "Cell 1", "Cell 2"."""
     first = [cells[0] for cells in table.columns.values()]
-    numbers = [cell for cell in first if is_number(cell)]
-    if not (table.unnamed and len(numbers) > 1 and len(table.lines) > 1 and columns.counts(numbers)):
-        return table
-    rest = table.keep(range(1, len(table.lines)))
-    return replace(rest, columns={new or old: rest.columns[old] for new, old in zip(first, rest.columns, strict=True)})
+    if table.unnamed and len(table.lines) > 1 and columns.counts([cell for cell in first if is_number(cell)]):
+        rest = table.keep(range(1, len(table.lines))).columns.items()
+        named = {new or old: cells for new, (old, cells) in zip(first, rest, strict=True)}
+        table = replace(table, columns=named, lines=table.lines[1:])
+    name, cells = next(iter(table.columns.items()))
+    stems = {re.sub(r"[\d ]+", "", names.words(cell)) for cell in cells}
+    if matching([name], names.INDEX) and len(stems) == 1 and all(stems) and not table.unnamed:
+        stem = {"hz": "frequency", "ms": "interval", "p": "pulse"}.get(min(stems), min(stems))
+        table = replace(table, columns={stem: cells} | table.without({name}).columns)
+    return table
 
 
 def unfold(
@@ -32,8 +37,8 @@ def unfold(
         raise ValueError(f"pulses must be 'rows' or 'columns'; got {pulses!r:.80}.")
     for clock in filter(names.unit_of, matching(table.numeric, names.PLAIN_TIME)):
         doubts.refuse_trace(table, [clock], table.numbers(clock) / columns.per_second(clock, None), settled=True)
+    rates, intervals = matching(table.columns, names.RATE), matching(table.columns, names.INTERVAL)
     if interval is None and rate is None:
-        rates, intervals = matching(table.columns, names.RATE), matching(table.columns, names.INTERVAL)
         if len(rates + intervals) != 1:
             cause = f"no column seems to hold times; there are {listed(table.columns)}."
             raise ValueError(f"{cause} {columns.SPACING} Or name the times with time=.")
@@ -41,24 +46,34 @@ def unfold(
     argument, spacing = ("interval", interval) if rate is None else ("rate", rate)
     if isinstance(spacing, str):
         labels = list(dict.fromkeys([*labels, spacing := table.find(argument, spacing)]))
+    elif rival := [name for name in rates + intervals if len(set(table.filled(name))) > 1] + ["unit="] * bool(unit):
+        raise ValueError(f"{rival[0]!r} contradicts {argument}={spacing!r:.80}, in s or Hz. Leave out one of the two.")
     counter = next(iter(matching(table.columns, names.PULSE)), None)
     chosen = columns.series(table, labels) if column is None else columns.named(table, "column", column)
-    if (pulses or _direction(labels, counter, chosen)) == "columns":
-        chosen = chosen or columns.value_columns(table, labels, names.AMPLITUDE)
-        table, labels = _stacked(table, labels, chosen)
-        pulse, sweeps = np.arange(len(table.lines)) % len(chosen), ["amplitude"]
+    across = (pulses or _direction(labels, counter, chosen)) == "columns"
+    if column is None and table.unnamed:
+        chosen = columns.measurements(table, labels)
+    elif (
+        column is None and not across and not (chosen and matching(chosen, names.NUMBERED_PULSE, re.compile(r"^\d+$")))
+    ):
+        chosen = columns.sweep_columns(table, labels)
+    if across:
+        table, labels = _stacked(table, labels, chosen, listed_by_user=column is not None)
+        pulse, chosen = np.arange(len(table.lines)) % len(chosen), ["amplitude"]
     else:
-        if column is None:
-            nameless = table.unnamed or all(map(str.isdecimal, table.columns))
-            chosen = (columns.measurements if nameless else columns.sweep_columns)(table, labels)
-        pulse, sweeps = _pulse_numbers(table, labels, counter, spacing), chosen
+        pulse = _pulse_numbers(table, labels, counter, spacing)
     if isinstance(spacing, str):
-        return table, labels, pulse * _intervals(table, spacing, unit, is_rate=rate is not None), sweeps
+        return table, labels, pulse * _intervals(table, spacing, unit, is_rate=rate is not None), chosen
     given = check.series(argument, spacing, "s" if rate is None else "Hz")
-    if given.size == 0 or given.min() <= 0 or given.shape not in [(), (pulse.max(),)]:
-        raise ValueError(f"{argument} must be one positive number, or {pulse.max()} for the gaps; got {spacing!r:.80}.")
-    gaps = given if rate is None else 1 / given
-    return table, labels, np.append(0, gaps.cumsum())[pulse] if gaps.ndim else pulse * gaps, sweeps
+    gaps = given if rate is None else 1 / np.where(given > 0, given, -1)
+    if gaps.size == 0 or gaps.min() < 0.001 or gaps.shape not in [(), (pulse.max(),)]:
+        raise ValueError(f"{argument} must be one number, or {pulse.max()}, for gaps of 1 ms or more; got {given}.")
+    for name in chosen:
+        if (stated := re.search(r"(\d+(?:\.\d+)?) ?hz", names.fold(name))) and abs(
+            float(stated[1]) * gaps.flat[0] - 1
+        ) > 0.05:
+            raise ValueError(f"each column has its own rate. Read each alone, as in column={name!r}, rate={stated[1]}.")
+    return table, labels, np.append(0, gaps.cumsum())[pulse] if gaps.ndim else pulse * gaps, chosen
 
 
 def _direction(labels: list[str], counter: str | None, chosen: list[str]) -> str:
@@ -71,11 +86,16 @@ def _direction(labels: list[str], counter: str | None, chosen: list[str]) -> str
     return "columns" if across else "rows"
 
 
-def _stacked(table: Table, labels: list[str], chosen: list[str]) -> tuple[Table, list[str]]:
+def _stacked(table: Table, labels: list[str], chosen: list[str], listed_by_user: bool) -> tuple[Table, list[str]]:
     """Each row, once for each of its pulses."""
     numbers = [re.sub(r"\D", "", name).lstrip("0") or "0" for name in chosen]
-    if not chosen or (len(set(numbers)) == len(chosen) > 1 and not columns.counts(numbers) and not table.unnamed):
-        raise ValueError(f"every pulse needs a column, even an empty one, numbered from 1; got [{listed(chosen)}].")
+    if not chosen or not (listed_by_user or table.unnamed or columns.counts(numbers)):
+        raise ValueError("list the pulses in order with column=[...]. Each needs a column, even if that is empty.")
+    first = next(iter(table.columns.values()))
+    if not first[-1] and chosen[0] != next(iter(table.columns)) and len(set(first[: first.index("") + 1])) > 2:
+        raise ValueError(
+            f"line {table.lines[first.index('')]} has no label. Fill it in, or delete it if it is a total."
+        )
     amplitudes = [cell for row in zip(*(table.columns[name] for name in chosen), strict=True) for cell in row]
     numeric = table.numeric.keys() - labels - set(matching(table.columns, names.PREPARATION))
     kept = {name: table.filled(name) for name in table.without(numeric).columns}
@@ -94,8 +114,8 @@ def _pulse_numbers(table: Table, labels: list[str], counter: str | None, spacing
     wrong = stated != (pulse + (stated[0] != "0")).astype(str) if counter else np.zeros(1, dtype=bool)
     if wrong.any() or (not counter and isinstance(spacing, str) and len(set(table.labels(spacing))) > 1):
         raise ValueError(
-            f"a column called 'pulse' must count each sweep's pulses from 1; see line {table.lines[wrong.argmax()]}. "
-            "Give every pulse a row, and name the sweeps' labels with by=. Uneven pulses need a column of times."
+            f"the pulses lose count on line {table.lines[wrong.argmax()]}. Give every pulse a row, numbered from 1 "
+            "under 'pulse', and name the sweeps' labels with by=. Uneven pulses need a column of times."
         )
     return pulse
 

@@ -15,7 +15,7 @@ from astrolib._checks import Array
 from astrolib._recordings.reading import columns, doubts, names, trains
 from astrolib._recordings.reading.columns import Names, matching
 from astrolib._recordings.reading.files import read_sheet
-from astrolib._recordings.reading.pulses import unfold, with_numbered_header
+from astrolib._recordings.reading.pulses import unfold, with_names
 from astrolib._recordings.reading.table import Table, find_table, from_frame, listed
 from astrolib._units import packages_of
 
@@ -96,7 +96,7 @@ def read_amplitudes(
     if (counted and time is not None) or (interval is not None and rate is not None):
         raise ValueError(f"Give one of time, interval and rate; got {time=}, {interval=}, {rate=} and {pulses=}.")
     with opened(path, where, sheet, decimal, encoding, one_column=counted) as table:
-        table = with_numbered_header(table) if time is None and (counted or len(table.columns) > 2) else table
+        table = with_names(table) if time is None and (counted or len(table.columns) > 2) else table
         labels = columns.label_columns(table, by)
         for name in matching(labels, names.SOURCE) if by is None else []:
             doubts.refuse_several(table, name, where, pool=labels)

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,8 @@ def _from_abf(file: Path, channel: Any) -> tuple[Array, Array]:
 
 def _from_neo(source: Any, channel: Any) -> tuple[Array, Array]:
     items = source if is_list(source) else [source]
+    if len(items) > 1 and getattr(items[0], "segment", None) is getattr(items[1], "segment", 0) is not None:
+        items = [SimpleNamespace(analogsignals=items)]  # the signals of one segment are channels, and not sweeps
     segments = [segment for item in items for segment in getattr(item, "segments", [item])]
     traces, steps, seen = [], [], set()
     for signals in (getattr(segment, "analogsignals", [segment]) for segment in segments or [None]):
@@ -101,10 +104,11 @@ def _from_text(source: Any, channel: Any, unit: Any = None, time: Any = None, **
             channels.setdefault(("", 0) if channel == "all" else kind, []).append(name)
         if not (kinds := list(channels.values())):
             raise ValueError(f"no column but {time!r} holds plain numbers; there are {listed(table.columns)}.")
-        hint = " If these are sweeps of one channel, say channel='all'."
+        alike = len({kind[0].partition("(")[2] for kind in kinds}) == 1
+        hint = " If these are sweeps of one channel, say channel='all'." if alike else ""
         chosen = kinds[_choose([kind[0] for kind in kinds], None if channel == "all" else channel, hint)]
         t = table.numbers(time) / columns.per_second(time, unit)
-        cure = "If a new sweep starts there, number the sweeps in a column called 'sweep'."
+        cure = "If a new sweep starts there, number the sweeps in a column called 'sweep'. Or save more digits."
         rows = list(trains.split(table, labels, t, t, cure=cure).values())
         clock = max((t[part] - t[part[0]] + t[rows[0][0]] for part in rows if len(part)), key=len)
         if any(not np.allclose(np.diff(t[part]), np.diff(clock[: len(part)]), rtol=0.5) for part in rows):

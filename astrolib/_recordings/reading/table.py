@@ -19,7 +19,7 @@ from astrolib._recordings.reading.cells import TWO_READINGS, as_text, is_missing
 from astrolib._recordings.reading.files import HASH_LABEL, MAX_CELLS, TOP, Sheet, is_comment, refuse_over, uncomment
 
 BY_LINE = " If each line is a train, split the lines yourself, as np.array(line.split(), float) does."
-_TOTAL = re.compile(r"(total|sum|mean|average|avg|median|sd|std|sem|min|max|count|n|end):?|```", re.IGNORECASE)
+_TOTAL = re.compile(r"(?i)(total|sum|mean|average|avg|median|s\.?d|st?d ?(ev)?|sem?|cv|min|max|count|n|end)[.:]?|```")
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,15 +15,16 @@ SIZES = np.array([1, 0.7, 0.45, 0, 0.3, 0.25, 0.8])
 SHAPES = {
     "slow": lambda s: np.exp(-s / 0.04) - np.exp(-s / 0.002),
     "fast": lambda s: np.exp(-s / 0.002) - np.exp(-s / 0.0003),
+    "NMDA": lambda s: np.exp(-s / 0.12) - np.exp(-s / 0.006),
     "alpha": lambda s: s * np.exp(-s / 0.005),
     "sigmoid": lambda s: (1 - np.exp(-s / 0.0008)) ** 3 * np.exp(-s / 0.025),
 }
 
 
-def record(sizes=SIZES, shape="slow", latency=0.003, artefact=0, noise=0.03, n=4, stimuli=STIMULI):
+def record(sizes=SIZES, shape="slow", latency=0.003, artefact=0, noise=0.03, n=4, stimuli=STIMULI, fade=3e-4):
     ages = T - np.array(stimuli)[:, None]
     responses = SHAPES[shape](np.maximum(ages - np.reshape(latency, (-1, 1)), 0)) / SHAPES[shape](T / 10).max()
-    artefacts = np.sum((ages > -1e-9) * np.exp(-np.abs(ages) / 0.0003), axis=0)
+    artefacts = np.sum((ages > -1e-9) * np.exp(-np.abs(ages) / fade), axis=0)
     return sizes @ responses + artefact * artefacts - 2.5 + np.random.default_rng(0).normal(0, noise, (n, len(T)))
 
 
@@ -37,6 +38,7 @@ def amplitudes(*arguments, **keywords):
         ("slow", 1, 0.002, 0),
         ("slow", -1, 0.007, -15),
         ("fast", -1, 0.004, 15),
+        ("NMDA", 1, 0.002, 8),
         ("alpha", 1, 0.0015, 8),
         ("sigmoid", -1, 0.005, 0),
     ],
@@ -60,6 +62,16 @@ def test_failures_scatter_about_zero_and_far_less_than_the_noise_s_peaks():
 def test_a_latency_that_grows_during_the_train_costs_no_amplitude():
     sweeps = record(shape="fast", latency=0.004 + np.linspace(0, 0.0005, 7), noise=0.01)
     assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), SIZES, atol=0.05)
+
+
+def test_an_artefact_s_slow_tail_is_not_counted_as_response():
+    sweeps = record(-SIZES, "fast", latency=0.002, artefact=-2, fade=0.0015)
+    assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), -SIZES, atol=0.05)
+
+
+def test_artefacts_are_found_though_a_large_response_follows_at_once():
+    ((t, _),) = al.measure_amplitudes(T, record(-9 * SIZES, "fast", latency=0.0006, artefact=6, n=1)).values()
+    assert_allclose(t, STIMULI)
 
 
 def test_artefacts_give_each_sweep_its_own_stimuli():
@@ -98,9 +110,11 @@ def test_what_was_not_recorded_is_nan():
     [
         (record(0 * SIZES), STIMULI, "No clear response"),
         (record(), STIMULI + 0.008, "No clear response"),
+        (record(artefact=9, fade=1e-4), STIMULI - 0.0012, "No clear response"),
+        (np.vstack([record(-SIZES, "fast"), record(shape="NMDA")]), STIMULI, "of one shape"),
         (record(latency=0.007, stimuli=STIMULI / 4 + 0.02), STIMULI / 4 + 0.02, "before a response has risen"),
     ],
-    ids=["noise", "wrong times", "too fast"],
+    ids=["noise", "late times", "early times", "two shapes", "too fast"],
 )
 def test_a_doubtful_measurement_is_announced(sweeps, stimuli, message):
     with pytest.warns(UserWarning, match=message):

@@ -38,7 +38,7 @@ def test_each_layout_gives_the_same_sweeps_from_a_file_and_from_pandas(save, con
 
 
 def test_a_workbook_and_a_german_file_with_titles_and_totals(save):
-    rows = [["Cell 3"], ["Sweep", "P1", "P2", "P3"], [1, -90.5, -70, -52], [2, -93, None, -55], ["Mean", -92, -70, -53]]
+    rows = [["Cell 3"], ["Sweep", "P1", "P2", "P3"], [1, -90.5, -70, -52], [2, -93, None, -55], ["Stdev", 2, 0, 2]]
     german = "\n".join(";".join(str(cell or "").replace(".", ",") for cell in row) for row in rows)
     for content in [{"data": rows}, german]:
         assert_allclose(list(al.read_amplitudes(save(content), interval=0.04).values()), TWO_SWEEPS)
@@ -70,10 +70,12 @@ def test_a_late_test_pulse_an_empty_column_and_ten_or_more_pulses(save):
     assert_allclose(amplitudes, [-1, -2, np.nan, *range(-4, -12, -1)])
 
 
-@pytest.mark.parametrize("content, pulses", [(ACROSS, "columns"), (DOWN, "rows")])
+@pytest.mark.parametrize(
+    "content, pulses", [(ACROSS, "columns"), ("-90.5,-70,-52\n-93,,-55\n", "columns"), (DOWN, "rows")]
+)
 def test_bare_numbers_need_to_be_told_which_way_the_pulses_run(save, content, pulses):
-    for source in [save(content), pd.read_csv(io.StringIO(content), header=None).iloc[:, 1:].to_numpy()]:
-        source = pd.DataFrame(source) if isinstance(source, np.ndarray) else source
+    matrix = pd.DataFrame([amplitudes for _, amplitudes in TWO_SWEEPS])
+    for source in [save(content), matrix if pulses == "columns" else matrix.T]:
         with pytest.raises(ValueError, match="pulses='columns' if each row is a sweep"):
             al.read_amplitudes(source, interval=0.04)
         assert_allclose(list(al.read_amplitudes(source, interval=0.04, pulses=pulses).values()), TWO_SWEEPS)
@@ -93,11 +95,20 @@ def test_rows_of_different_synapses_are_pooled_only_on_request(save, name):
         (LAYOUTS[0], {}, "interval=0.05"),
         (LAYOUTS[6], {}, "look like pulses.*interval=0.05"),
         (LAYOUTS[0], {"interval": 0.04, "rate": 25}, "one of time, interval and rate"),
-        (LAYOUTS[0], {"interval": -1}, "interval must be one positive number.*-1"),
-        (LAYOUTS[0], {"rate": [10, 20, 30]}, "or 2 for the gaps"),
+        (LAYOUTS[0], {"interval": -1}, "interval must be one number.*-1"),
+        (LAYOUTS[0], {"rate": [10, 20, 30]}, "or 2, for gaps"),
         (LAYOUTS[0], {"interval": "ISI"}, "interval must name one of"),
         (LAYOUTS[0], {"rate": 25, "pulses": "across"}, "pulses must be"),
-        ("P1,P2,P5\n5,4,3\n", {"rate": 25}, "every pulse needs a column"),
+        ("P1,P2,P5\n5,4,3\n", {"rate": 25}, "Each needs a column"),
+        ("Sweep,First,Second,Ratio\n1,5,7,1.4\n", {"rate": 25, "pulses": "columns"}, "list the pulses"),
+        ("Sweep,P1,P2\n1,5,7\n2,6,8\n\n,5.5,7.5\n", {"rate": 25}, "line 5 has no label"),
+        (",P1,P2\nCell 1,5,7\nCell 2,6,8\n", {"rate": 25}, "different synapses"),
+        (",P1,P2\n10 Hz,5,7\n25 Hz,6,8\n", {"rate": 25}, "'frequency' contradicts rate=25"),
+        (",Amp 1,Amp 2\nPulse 1,5,7\nPulse 2,6,8\n", {"rate": 25}, "pulses='rows'"),
+        ("Pulse,10 Hz,25 Hz\n1,5,7\n2,6,8\n", {"rate": 25, "column": "10 Hz"}, "column='10 Hz', rate=10"),
+        ("dt (ms),1st,2nd\n20,5,7\n50,6,8\n", {}, r"interval='dt \(ms\)'"),
+        (LAYOUTS[0], {"interval": 40, "unit": "ms"}, "contradicts"),
+        (LAYOUTS[0], {"interval": 1e-4}, "1 ms or more"),
         ("Pulse,amp\n1,5\n2,4\n4,3\n", {"rate": 25}, "line 4. Give every pulse a row"),
         ("Pulse,amp\n1,5\n2,4\n1,6\n2,3\n", {"rate": 25}, "line 4.*by="),
         ("Pulse,ISI (ms),amp\n1,20,5\n2,20,4\n3,500,6\n", {}, "Uneven pulses need a column of times"),
@@ -113,6 +124,13 @@ def test_rows_of_different_synapses_are_pooled_only_on_request(save, name):
 def test_a_doubtful_table_is_refused_with_its_cause(save, content, arguments, message):
     with pytest.raises(ValueError, match=message):
         al.read_amplitudes(save(content), **arguments)
+
+
+def test_pulses_of_any_name_can_be_listed_and_a_pivot_reads_either_way(save):
+    path = save("Sweep,0 ms,Second,R3S1\n" + ACROSS)
+    assert_allclose(list(al.read_amplitudes(path, rate=25, column=["0 ms", "Second", "R3S1"]).values()), TWO_SWEEPS)
+    wide = pd.read_csv(io.StringIO(LAYOUTS[0]), index_col="Sweep")
+    assert_allclose(list(al.read_amplitudes(wide.T, rate=25).values()), TWO_SWEEPS)
 
 
 def test_the_fit_takes_a_dataframe_in_either_layout():

@@ -94,6 +94,11 @@ def test_one_channel_needs_no_argument(save):
     assert_allclose(al.read_sweeps(signals[1])[1], one[1:2])
 
 
+def test_the_signals_of_one_segment_are_not_sweeps():
+    with pytest.raises(ValueError, match="channel="):
+        al.read_sweeps(list(block().segments[0].analogsignals))
+
+
 def test_bare_columns_may_be_channels_or_sweeps(save):
     path = save(text("", DATA[..., 0].T, " "))
     with pytest.raises(ValueError, match="channel='all'"):
