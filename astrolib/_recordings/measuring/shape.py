@@ -92,7 +92,7 @@ def fit_shape(t: Array, sweeps: list[tuple[Array, Array]]) -> tuple[Shape, tuple
         return np.concatenate([*misses, [x[5] / 2]])  # where the two cannot be told apart, it is the response
 
     bounds, fits = ([-9, *np.log([0.05, 0.1, 0.1]), 0, -2, 0.1], [30, *np.log([50, 500, 500]), 1, 2, 5]), []
-    late, early = np.geomspace(1.01, 29, 25), [-7.01, -4.01, -1.01]  # in ms; stimuli may have been given too late
+    late, early = list(np.geomspace(1.01, 29, 25)), [-7.01, -4.01, -1.01]  # in ms; stimuli may be given too late
     for speeds, latencies in [((0.25, 1, 5), late), ((0.3, 6, 30), late), ((1.5, 15, 60), late), ((1, 8, 30), early)]:
         grid = [np.array([latency, *np.log(speeds), 0.2, 0, 0.7]) for latency in latencies]
         start = min(grid, key=lambda start: np.sum(residuals(start) ** 2))

@@ -55,6 +55,7 @@ def _from_abf(file: Path, channel: Any) -> tuple[Array, Array]:
     try:
         reader = AxonIO(str(file))
         block = reader.read_block(lazy=True, signal_group_mode="split-all")
+        reader.get_analogsignal_chunk(0, 0, 0, 1, 0)  # the samples may not be where the header says
     except Exception as error:  # neo lets through whatever a damaged header causes
         raise ValueError(f"{file.name} is damaged, or a kind of ABF that neo cannot read ({error!s:.200}).") from None
     t, sweeps = _from_neo(block, channel)

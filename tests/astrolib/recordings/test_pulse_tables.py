@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+import quantities as pq
 from numpy.testing import assert_allclose
 from reader_checks import advice, assert_trains
 
@@ -31,7 +32,7 @@ LAYOUTS = [
 
 
 @pytest.mark.parametrize("content", LAYOUTS, ids=lambda _: "")
-@pytest.mark.parametrize("spacing", [{"interval": 0.04}, {"rate": 25}])
+@pytest.mark.parametrize("spacing", [{"interval": 0.04}, {"rate": 25}, {"interval": 40 * pq.ms}])
 def test_each_layout_gives_the_same_sweeps_from_a_file_and_from_pandas(save, content, spacing):
     for source in [save(content), pd.read_csv(io.StringIO(content.replace("-,pA,pA,pA", "")))]:
         assert_allclose(list(al.read_amplitudes(source, **spacing).values()), TWO_SWEEPS)
