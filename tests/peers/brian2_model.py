@@ -1,5 +1,6 @@
 """The full model in Brian2. It takes only parameter values from astrolib."""
 
+import gc
 import warnings
 
 import numpy as np
@@ -39,6 +40,7 @@ def build(synapse, trains, astrocyte, releases, duration, directory, epilogue=""
     """
     b2.set_device("cpp_standalone", build_on_run=False)
     b2.device.reinit()
+    gc.collect()  # frees the names of the last model's objects, so that files of the same code keep their names
     b2.device.activate(build_on_run=False)
     b2.defaultclock.dt = DT * b2.second
     s, a = synapse, astrocyte

@@ -41,10 +41,16 @@ def all_RR(*arguments):
     return np.concatenate([response.RR for response in al.simulate(*arguments)])
 
 
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    """One folder for every model, so that Brian2 compiles again only the files that differ."""
+    return tmp_path_factory.mktemp("brian2")
+
+
 @pytest.mark.parametrize("name", MODELS)
-def test_full_model_against_brian2(name, tmp_path):
+def test_full_model_against_brian2(name, project):
     synapse, astrocyte = MODELS[name]
-    theirs, _ = brian2_model.build(synapse, TRAINS, astrocyte, RELEASES, DURATION, tmp_path)()
+    theirs, _ = brian2_model.build(synapse, TRAINS, astrocyte, RELEASES, DURATION, project)()
     agree(f"Brian2, RR, {name}", all_RR(synapse, TRAINS, astrocyte, RELEASES), np.concatenate(theirs), 1e-9)
 
 
