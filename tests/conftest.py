@@ -1,17 +1,34 @@
-"""Fixtures shared by the tests that need a browser or the built book."""
+"""Settings for every test, and fixtures for those that need a browser or the built book."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from astrobook._quick_start import import_jsonschema
+
 ROOT = Path(__file__).parents[1]
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# For each new window, Chromium would render its address bar's menus and start a spare process, which takes a second.
+UNUSED_FEATURES = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"]
 
 collect_ignore = ["peers"]  # they run in an environment of their own: make peers
+
+# Idle BLAS threads spin, on the cores that the other workers need. Every process that a test starts inherits this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+with suppress(ImportError):  # the peers' environment has no jsonschema
+    import_jsonschema()
+
+
+def pytest_collection_modifyitems(items):
+    """Put the library's short files last, so that the workers finish together."""
+    items.sort(key=lambda item: item.nodeid.startswith("tests/astrolib/"))
 
 
 @pytest.fixture(scope="session")
@@ -25,9 +42,13 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        instance = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-        yield instance
-        instance.close()
+        # Chromium obeys only the last --disable-features, so ours must repeat Playwright's.
+        with playwright.chromium.launch(executable_path=chromium, args=OFFLINE) as probe:
+            command = probe.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+        features = ",".join([*re.findall(r"--disable-features=(\S+)", command), *UNUSED_FEATURES])
+        arguments = [*OFFLINE, f"--disable-features={features}"]
+        with playwright.chromium.launch(executable_path=chromium, args=arguments) as instance:
+            yield instance
 
 
 @pytest.fixture(scope="session")
