@@ -22,7 +22,8 @@ from astrobook.publish import pins
 from astrobook.sources import BuildError, Page
 
 # Explorers draw themselves for the web instead of making widgets, and sweeps show no progress bar.
-KERNEL_ENVIRONMENT = {"ASTROLIB_BUILD": "1", "TQDM_DISABLE": "1"}
+# Idle BLAS threads spin, on the cores that the other pages need.
+KERNEL_ENVIRONMENT = {"ASTROLIB_BUILD": "1", "TQDM_DISABLE": "1", "OPENBLAS_NUM_THREADS": "1"}
 CELL_TIMEOUT = 600
 MAX_KERNELS = 4
 
