@@ -44,8 +44,10 @@ bench: .venv-peers/ready book
 	$(BIN)/python benchmarks/build.py
 	$(BIN)/python benchmarks/memory.py
 
+# The pip that comes with Python 3.11 takes twice as long as a new one.
 .venv/ready: pyproject.toml
 	@$(PYTHON) tools/make_venv.py .venv
+	$(BIN)/python -m pip install --quiet --upgrade pip
 	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[book,dev]"
 	touch $@
 
