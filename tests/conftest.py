@@ -27,8 +27,8 @@ with suppress(ImportError):  # the peers' environment has no jsonschema
 
 
 def pytest_collection_modifyitems(items):
-    """Put the library's short files last, so that the workers finish together."""
-    items.sort(key=lambda item: item.nodeid.startswith("tests/astrolib/"))
+    """Put the longest file first and the library's short ones last, so that the workers finish together."""
+    items.sort(key=lambda item: (item.path.name != "test_site.py", item.nodeid.startswith("tests/astrolib/")))
 
 
 @pytest.fixture(scope="session")
