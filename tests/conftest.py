@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from astrobook._quick_start import import_jsonschema
@@ -70,3 +71,23 @@ def site():
     if build.returncode:
         pytest.fail(f"The book did not build:\n{build.stdout[-6000:]}", pytrace=False)
     return html
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text, bytes, or a dict of worksheets, to a file whose name does not show its format."""
+
+    def save(content, encoding="utf-8"):
+        path = tmp_path / "rig.dat"
+        if isinstance(content, dict):
+            book = openpyxl.Workbook()
+            for title, rows in content.items():
+                sheet = book.create_sheet(title)
+                for row in rows:
+                    sheet.append(row)
+            book.save(path)
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save

@@ -99,7 +99,7 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
             ``(t, amplitudes)``, or a list of those. Times are in s, and each train starts from rest. Amplitudes may be
             negative, and NaN or masked where a spike's response was not measured. If they carry units, the result is in
             the first train's. At least 5 amplitudes, and at most 100,000 spikes.
-        **layout: For a DataFrame, the arguments of ``read_amplitudes``, such as ``interval=0.05``.
+        layout (keywords): For a DataFrame, the arguments of ``read_amplitudes``, such as ``interval=0.05``.
 
     >>> import astrolib as al
     >>> t = [0, 0.02, 0.04, 0.1, 0.2, 0.5, 1.5]

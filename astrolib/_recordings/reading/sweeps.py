@@ -29,8 +29,7 @@ def read_sweeps(source: Any, channel: int | str | None = None, **layout: Any) ->
             1" and so on, or are numbered in a column. Or a Block, Segment or AnalogSignal from neo, or a list of them.
         channel (int or str): The channel's number, from 0, or its name. ``"all"`` takes every column of a text file as
             a sweep.
-        **layout: For text: ``unit``, ``time``, ``where``, ``sheet``, ``decimal`` and ``encoding``, as in
-            ``read_calcium``.
+        layout (keywords): For text, those of ``read_calcium``, except ``column``.
 
     Returns:
         ``t``: The samples' times, in s. Each sweep of an ABF file or a neo object starts at 0.
