@@ -133,8 +133,7 @@ def read_calcium(
         column: The trace's column, if several regions lie side by side.
 
     Returns:
-        ``t``: Times, in s. Frames with no value are left out.
-        ``calcium``: The values, as the file has them.
+        ``t`` in s, and the values as the file has them. Frames with no value are left out.
     """
     in_frames = time is None and not isinstance(unit, str | None)
     with opened(path, where, sheet, decimal, encoding, one_column=in_frames) as table:

@@ -32,8 +32,8 @@ def read_sweeps(source: Any, channel: int | str | None = None, **layout: Any) ->
         layout (keywords): For text, those of ``read_calcium``, except ``column``.
 
     Returns:
-        ``t``: The samples' times, in s. Each sweep of an ABF file or a neo object starts at 0.
-        ``sweeps``: Sweeps × samples, in the recording's unit. Shorter sweeps end in NaN.
+        ``t`` in s, and an array of sweeps × samples in the recording's unit. Each sweep of an ABF file or a neo object
+        starts at 0, and shorter sweeps end in NaN.
     """
     if isinstance(source, str | os.PathLike):
         with (file := Path(source).expanduser()).open("rb") as opened:
