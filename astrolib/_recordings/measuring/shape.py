@@ -14,8 +14,8 @@ class Shape:
         self.latency, self.taus = latency_ms / 1000, np.cumsum(np.exp(log_steps))[:, None] / 1000
         self.weights = np.array([-1, 1 - slow, slow])
         ages = np.geomspace(self.taus[0, 0] / 2, 2 * self.taus[-1, 0], 300)
-        self.time_to_peak = ages[self(ages).argmax()]
-        self.weights /= self(ages).max()
+        heights = self(ages)
+        self.time_to_peak, self.weights = ages[heights.argmax()], self.weights / heights.max()
 
     def __call__(self, age: Array) -> Array:
         return self.weights @ np.exp(-np.maximum(age, 0) / self.taus)
@@ -56,7 +56,7 @@ def aligned(t: Array, trace: Array, stimuli: Array, shape: Shape, reach: int) ->
         total, count = (np.bincount(nearest, w, len(stimuli)) for w in (np.nan_to_num(squares), ~np.isnan(squares)))
         misses.append(np.where(count, total / count.clip(1), np.inf))
     # A shift that gains little has only fitted the noise, and would make a failure look like a response.
-    return stimuli + shifts[np.argmin(misses, axis=0)] * (np.min(misses, axis=0) < 0.7 * misses[7])
+    return stimuli + shifts[np.argmin(misses, axis=0)] * (np.min(misses, axis=0) < 0.7 * misses[len(shifts) // 2])
 
 
 def _edges(stimuli: Array, shape: Shape) -> Array:
