@@ -13,15 +13,17 @@ from astrolib._recordings.reading.columns import matching, measurements, value_c
 from astrolib._recordings.reading.table import Table, listed
 
 
-def refuse_raster(table: Table, labels: list[str], t: Array, time: str | None) -> None:
-    """Spike times are rarely a clock beside another quantity. ``time`` is their column, unless the user named it."""
+def refuse_raster(table: Table, labels: list[str], spikes: dict[str, Array], settled: bool) -> None:
+    """Spike times are rarely a clock beside another quantity. A short, regular train is, so it takes more signs."""
     values = [name for name in measurements(table, labels) if len(set(table.columns[name])) > 1]
-    other = [name for name in values if not matching([name], names.PLAIN[names.AMPLITUDE], names.RECORD, names.PULSE)]
+    per_spike = names.PLAIN[names.AMPLITUDE], names.RECORD, names.PULSE, names.VAGUE
+    other = [name for name in values if not matching([name], *per_spike)]
     marks = [name for name in other if {"0", "0.0"} & set(table.columns[name])]
     cure = f"If a 1 marks a spike, say where={ {marks[0]: 1} }. " if marks else ""
-    # A short, regular train is common, so it takes more than the clock.
-    ask = time and (marks or matching(other, names.CALCIUM, names.NUMBERED_TRAIN) or (other and len(t) > 200))
-    _refuse_samples(t, values, f"{cure}If every row is a spike, say time={time!r}." if ask else "")
+    signs = marks or matching(other, names.CALCIUM, names.NUMBERED_TRAIN) or (other and len(table.lines) > 200)
+    ask = signs and not settled
+    for name, t in spikes.items():
+        _refuse_samples(t, values, f"{cure}If each row is a spike, say time={name!r}." if ask else "")
 
 
 def refuse_trace(table: Table, taken: list[str], t: Array, settled: bool) -> None:

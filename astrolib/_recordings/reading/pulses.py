@@ -51,11 +51,10 @@ def unfold(
     counter = next(iter(matching(table.columns, names.PULSE)), None)
     chosen = columns.series(table, labels) if column is None else columns.named(table, "column", column)
     across = (pulses or _direction(labels, counter, chosen)) == "columns"
+    numbered_sweeps = matching(chosen, names.NUMBERED_PULSE) or any(map(str.isdecimal, chosen))
     if column is None and table.unnamed:
         chosen = columns.measurements(table, labels)
-    elif (
-        column is None and not across and not (chosen and matching(chosen, names.NUMBERED_PULSE, re.compile(r"^\d+$")))
-    ):
+    elif column is None and not across and not numbered_sweeps:
         chosen = columns.sweep_columns(table, labels)
     if across:
         table, labels = _stacked(table, labels, chosen, listed_by_user=column is not None)
@@ -69,9 +68,8 @@ def unfold(
     if gaps.size == 0 or gaps.min() < 0.001 or gaps.shape not in [(), (pulse.max(),)]:
         raise ValueError(f"{argument} must be one number, or {pulse.max()}, for gaps of 1 ms or more; got {given}.")
     for name in chosen:
-        if (stated := re.search(r"(\d+(?:\.\d+)?) ?hz", names.fold(name))) and abs(
-            float(stated[1]) * gaps.flat[0] - 1
-        ) > 0.05:
+        stated = re.search(r"(\d+(?:\.\d+)?) ?hz", names.fold(name))
+        if stated and abs(float(stated[1]) * gaps.flat[0] - 1) > 0.05:
             raise ValueError(f"each column has its own rate. Read each alone, as in column={name!r}, rate={stated[1]}.")
     return table, labels, np.append(0, gaps.cumsum())[pulse] if gaps.ndim else pulse * gaps, chosen
 
@@ -88,14 +86,12 @@ def _direction(labels: list[str], counter: str | None, chosen: list[str]) -> str
 
 def _stacked(table: Table, labels: list[str], chosen: list[str], listed_by_user: bool) -> tuple[Table, list[str]]:
     """Each row, once for each of its pulses."""
-    numbers = [re.sub(r"\D", "", name).lstrip("0") or "0" for name in chosen]
-    if not chosen or not (listed_by_user or table.unnamed or columns.counts(numbers)):
+    numbers = [int("0" + re.sub(r"\D", "", name)) for name in chosen]
+    if not chosen or not (listed_by_user or ((table.unnamed or numbers[0] < 2) and set(np.diff(numbers)) <= {1})):
         raise ValueError("list the pulses in order with column=[...]. Each needs a column, even if that is empty.")
     first = next(iter(table.columns.values()))
     if not first[-1] and chosen[0] != next(iter(table.columns)) and len(set(first[: first.index("") + 1])) > 2:
-        raise ValueError(
-            f"line {table.lines[first.index('')]} has no label. Fill it in, or delete it if it is a total."
-        )
+        raise ValueError(f"line {table.lines[first.index('')]} has no label. Fill it in; if it is a total, delete it.")
     amplitudes = [cell for row in zip(*(table.columns[name] for name in chosen), strict=True) for cell in row]
     numeric = table.numeric.keys() - labels - set(matching(table.columns, names.PREPARATION))
     kept = {name: table.filled(name) for name in table.without(numeric).columns}

@@ -57,11 +57,12 @@ def read_spike_times(
             table = replace(table, columns={"column 1": row}, lines=table.lines * len(row))
         labels = columns.label_columns(table, by)
         times = columns.spike_columns(table, labels, unit) if time is None else columns.named(table, "time", time)
+        spikes = {name: table.numbers(name) / columns.per_second(name, unit) for name in times}
         rest, found = table.without(set(times) - set(labels)), {}
-        for name in times:
-            t = table.numbers(name) / columns.per_second(name, unit)
-            own = trains.spike_labels(rest, labels, t) if by is None else labels
-            doubts.refuse_raster(rest, own, t, None if time else name)
+        doubts.refuse_raster(rest, labels, spikes, settled=time is not None)
+        tags = rest.without(rest.columns.keys() - labels - set(matching(rest.columns, names.VAGUE)))
+        for name, t in spikes.items():
+            own = trains.spike_labels(tags, labels, t) if by is None else labels
             if by is None and name == times[0]:
                 doubts.refuse_merging(rest, own, t)
             for label, rows in trains.split(table, own, t, t, sort=by is not None, ties=True).items():
@@ -96,11 +97,12 @@ def read_amplitudes(
     if (counted and time is not None) or (interval is not None and rate is not None):
         raise ValueError(f"Give one of time, interval and rate; got {time=}, {interval=}, {rate=} and {pulses=}.")
     with opened(path, where, sheet, decimal, encoding, one_column=counted) as table:
-        table = with_names(table) if time is None and (counted or len(table.columns) > 2) else table
+        counted = counted or not (time or table.unnamed or columns.time_columns(table, [], unit))
+        table = with_names(table) if counted else table
         labels = columns.label_columns(table, by)
         for name in matching(labels, names.SOURCE) if by is None else []:
             doubts.refuse_several(table, name, where, pool=labels)
-        if counted or not (time or table.unnamed or columns.time_columns(table, labels, unit)):
+        if counted:
             table, labels, t, sweeps = unfold(table, labels, column, pulses, unit, interval, rate)
         else:
             time = columns.time_column(table, time, labels, unit, " If the table counts pulses, give interval=, in s.")
@@ -198,9 +200,8 @@ def with_frames(table: Table) -> Table:
     frames = np.arange(len(cells))
     numbered = len(table.numeric) > 1 and names.INDEX.search(names.words(first)) and all(map(str.isdecimal, cells))
     if table.whole and numbered and min(np.diff(index := table.numbers(first)), default=0) == 1:
-        return replace(
-            table, columns=table.without({first}).columns | {"frame": [f"{k:.0f}" for k in index - index[0]]}
-        )
+        rest = table.without({first}).columns
+        return replace(table, columns=rest | {"frame": [f"{k:.0f}" for k in index - index[0]]})
     if table.whole:
         missing = np.searchsorted(table.empty, table.lines)
         if len(cells) < 4 or not np.diff(missing).all():  # an empty row after every frame is only spacing

@@ -177,6 +177,7 @@ def test_other_binary_files_are_named(save, start, line):
         (al.read_amplitudes, "t_ms", "Sweep", {}),
         (al.read_amplitudes, "Sweep", "Pulse", {"rate": 20}),
         (al.read_spike_times, "row", "Unit", {"unit": "s"}),
+        (al.read_spike_times, "row", "Unit 1 amp,Time of unit", {"unit": "s"}),
         (al.read_sweeps, "t_ms", "Trace", {}),
     ],
 )
@@ -189,7 +190,7 @@ def test_the_work_grows_in_proportion_to_the_columns(save, read, first, name, ar
             return trace
 
         header = ",".join([first, *(f"{name} {k + 1}" for k in range(n))])
-        path, previous = save(table(header, [1, 2, 3], *[[4.5, 7.5, 9.5]] * n)), sys.gettrace()
+        path, previous = save(table(header, [1, 2, 3], *[[4.5, 7.5, 9.5]] * header.count(","))), sys.gettrace()
         sys.settrace(trace)
         try:
             read(path, **arguments)

@@ -109,6 +109,7 @@ def test_rows_of_different_synapses_are_pooled_only_on_request(save, name):
         ("Pulse,10 Hz,25 Hz\n1,5,7\n2,6,8\n", {"rate": 25, "column": "10 Hz"}, "column='10 Hz', rate=10"),
         ("dt (ms),1st,2nd\n20,5,7\n50,6,8\n", {}, r"interval='dt \(ms\)'"),
         (LAYOUTS[0], {"interval": 40, "unit": "ms"}, "contradicts"),
+        ("-90,,-52\n-93,,-55\n", {"rate": 25, "pulses": "columns"}, "list the pulses"),
         (LAYOUTS[0], {"interval": 1e-4}, "1 ms or more"),
         ("Pulse,amp\n1,5\n2,4\n4,3\n", {"rate": 25}, "line 4. Give every pulse a row"),
         ("Pulse,amp\n1,5\n2,4\n1,6\n2,3\n", {"rate": 25}, "line 4.*by="),
@@ -132,6 +133,13 @@ def test_pulses_of_any_name_can_be_listed_and_a_pivot_reads_either_way(save):
     assert_allclose(list(al.read_amplitudes(path, rate=25, column=["0 ms", "Second", "R3S1"]).values()), TWO_SWEEPS)
     wide = pd.read_csv(io.StringIO(LAYOUTS[0]), index_col="Sweep")
     assert_allclose(list(al.read_amplitudes(wide.T, rate=25).values()), TWO_SWEEPS)
+
+
+def test_a_table_with_times_keeps_its_first_row_and_its_names(save):
+    (train,) = al.read_amplitudes(save("a,0,1\na,40,0.8\n"), "ms").values()
+    assert_allclose(train, [[0, 0.04], [1, 0.8]])
+    path = save(",t_ms,amp\nrun 1,0,5\nrun 1,40,4\nrun 2,0,6\n")
+    assert list(al.read_amplitudes(path, by="column 1")) == ["run 1", "run 2"]
 
 
 def test_the_fit_takes_a_dataframe_in_either_layout():
