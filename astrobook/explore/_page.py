@@ -8,26 +8,12 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
+from astrobook._palette import css_variables
 from astrobook.explore._controls import Choice, Slider
 from astrobook.explore._declaration import Declaration
 from astrobook.explore._labels import SUBSCRIPT, as_html, as_plain
 from astrobook.explore._panels import Mark, Panel, arrange
 from astrobook.explore._translate import translate
-from astrolib.plot import COLORS
-
-# The hues of COLORS, light enough for a dark page. Facilitation and depression still differ in lightness.
-DARK_COLORS = {
-    "control": "#4BA3E3",
-    "decreasing": "#2FC99B",
-    "increasing": "#E673B3",
-    "facilitation": "#F5B83D",
-    "depression": "#8672EE",
-    "recovery": "#A5DDFA",
-    "threshold": "#F5803D",
-    "astrocyte": "#C9A662",
-    "ink": "#E6E8EB",
-    "muted": "#8F97A1",
-}
 
 # The height of each plot in pixels, for stacks of one, two, three, and more.
 _HEIGHTS = (220, 135, 100, 80)
@@ -50,10 +36,6 @@ def page(explorer: Declaration, image: str) -> str:
     script = f"(() => {{\n{_read('view.js')}\n{start}\n}})();"
     # Only a string can hold these, and there they could end the script element.
     script = re.sub(r"<(?=/|!--|script)", r"\\x3c", script, flags=re.IGNORECASE)
-    palettes = "".join(
-        f"{selector}{{{''.join(f'--{role}:{color};' for role, color in colors.items())}}}"
-        for selector, colors in ((".explorer", COLORS), ('html[data-theme="dark"] .explorer', DARK_COLORS))
-    )
     buttons = "".join(f'<button type="button">{as_html(name)}</button>' for name in (*explorer.presets, "Reset"))
     result = explorer.run(explorer.defaults)
     rows = "".join(
@@ -62,7 +44,7 @@ def page(explorer: Declaration, image: str) -> str:
     )
     title, alt = escape(as_plain(explorer.title)), escape(as_plain(explorer.alt))
     return f"""<div class="explorer tex2jax_ignore mathjax_ignore" role="group" aria-label="{title}">
-<style>{palettes}\n{_read("style.css")}</style>
+<style>{css_variables(".explorer")}\n{_read("style.css")}</style>
 <img class="explorer-still" alt="{alt}" src="data:image/png;base64,{image}">
 <form hidden autocomplete="off">
 <div class="explorer-head"><b>{as_html(explorer.title)}</b><div class="explorer-presets">{buttons}</div></div>

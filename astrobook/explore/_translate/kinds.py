@@ -56,7 +56,7 @@ def is_nested(kind: Kind) -> bool:
 
 def is_library(thing: Any) -> bool:
     module = str(getattr(thing, "__module__", ""))
-    return module.partition(".")[0] == "astrolib" or module == "astrobook._frozen"
+    return module.partition(".")[0] == "astrolib" or module.startswith(("astrobook._frozen", "astrobook.living."))
 
 
 def join(a: Kind, b: Kind) -> Kind:
