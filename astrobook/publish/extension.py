@@ -13,7 +13,7 @@ from sphinx.config import Config
 from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node
 
-from astrobook.publish import latex, notebooks, search, stock_command, typography
+from astrobook.publish import dark_figures, definitions, latex, notebooks, replies, search, stock_command, typography
 from astrobook.publish.launch import Launcher
 from astrobook.sources import BuildError
 
@@ -26,6 +26,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("astrolib_pages_have_run", False, "")
     app.add_css_file("book.css", priority=900)
     app.add_js_file("book.js", loading_method="defer")
+    app.add_js_file("replies.js", loading_method="defer")
+    app.add_js_file("definitions.js", loading_method="defer")
+    app.add_directive("question", replies.Question)
+    app.add_directive("things-to-try", replies.ThingsToTry)
     app.connect("config-inited", _configure)
     app.connect("config-inited", stock_command.take_over)
     app.connect("env-updated", _write_notebooks)
@@ -33,11 +37,14 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _let_images_shrink)
     app.connect("doctree-resolved", _link_assignments)
     app.connect("doctree-resolved", _tidy_exercises)
+    app.connect("doctree-resolved", replies.arrange)
     app.connect("doctree-resolved", latex.arrange)
     app.connect("doctree-resolved", search.note_text)
     app.connect("doctree-resolved", typography.bind)
     app.connect("html-page-context", _add_buttons, priority=600)
     app.connect("html-page-context", search.add_script)
+    app.connect("html-page-context", definitions.add, priority=400)  # before MathJax decides whether it is needed
+    app.connect("build-finished", dark_figures.write)
     app.connect("build-finished", search.write_texts)
     return {"parallel_read_safe": True}
 

@@ -77,7 +77,8 @@ def _keep_titles_with_their_text(doctree: nodes.document) -> None:
     """Start a box, or a bold line such as "Things to try", on the next page if little else would fit on this one."""
     for node in list(doctree.findall(nodes.Element)):
         parts = [type(child) for child in node.children if child.astext()] if isinstance(node, nodes.paragraph) else []
-        if isinstance(node, nodes.Admonition) or (parts == [nodes.strong] and isinstance(node.parent, nodes.section)):
+        bold_line = parts == [nodes.strong] and isinstance(node.parent, nodes.section | nodes.compound)
+        if isinstance(node, nodes.Admonition) or bold_line:
             node.parent.insert(node.parent.index(node), _raw(r"\par\Needspace{6\baselineskip}"))
 
 

@@ -11,6 +11,7 @@ import textwrap
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+from string import ascii_lowercase
 from urllib.parse import quote
 
 import nbformat
@@ -20,6 +21,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from astrobook import repository
 from astrobook.course import student_notebooks
+from astrobook.publish import questions
 from astrobook.sources import BuildError, Page, pages
 
 CREDIT = (
@@ -154,7 +156,10 @@ class _Draft:
             if not directive:
                 return match[0]
             options, body = _split_options(textwrap.dedent(match["body"]))
-            return textwrap.indent(self._directive(directive[1], directive[2], options, body), match["indent"])
+            try:
+                return textwrap.indent(self._directive(directive[1], directive[2], options, body), match["indent"])
+            except ValueError as error:
+                raise BuildError(f"{self.page.path.name}: {error}") from None
         if match["formula"]:
             return self._formula(match["formula"], match["equation"])
         if match["target"]:
@@ -171,6 +176,20 @@ class _Draft:
                 return f"{_fold(argument)}{content}\n\n</details>\n"
             # A tag, since JupyterLab would read a leading > as part of a formula that spans lines.
             return f"<blockquote>\n\n**{argument}**\n\n{content}\n\n</blockquote>\n"
+        if name == "question":
+            prompt, choices = questions.read_question(body)
+            folds = "".join(
+                f"<details>\n<summary>({letter}) {option.text}</summary>\n\n{option.reply}\n\n</details>\n\n"
+                for letter, option in zip(ascii_lowercase, choices, strict=False)
+            )
+            title = f"**{argument}** (choose, then open your choice)"
+            return f"<blockquote>\n\n{title}\n\n{prompt}\n\n{folds}</blockquote>\n"
+        if name == "things-to-try":
+            tasks = [
+                f"{task.text}\n\n{_fold('Answer')}{task.reply}\n\n</details>" for task in questions.read_tasks(body)
+            ]
+            listed = [f"{k}. {textwrap.indent(task, '   ').lstrip()}\n" for k, task in enumerate(tasks, 1)]
+            return "\n".join(["**Things to try**\n", *listed])
         if name == "exercise":
             number = self._count("exercise")
             self._start_section(f"Exercise {number}: {argument}".removesuffix(": "))

@@ -64,7 +64,7 @@ def _text(notebook: "NotebookNode") -> str:
     parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            parts.append(cell.source)
+            parts.append(re.sub(r"(?m)^ +> ", "", cell.source))  # a reply may break its line anywhere
         elif not _is_removed(cell):
             options = cell.metadata.get("mystnb", {})
             parts += [options.get("image", {}).get("alt", ""), options.get("figure", {}).get("caption", "")]

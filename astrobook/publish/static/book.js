@@ -29,3 +29,14 @@ addEventListener("load", async () => {
   const selector = "article :is(div.math > mjx-container, span.wide, pre, .pst-scrollable-table-container)";
   for (const element of document.querySelectorAll(selector)) scrollers.observe(element);
 });
+
+// dark_figures.py writes a twin of each figure.
+function matchFiguresToTheme() {
+  const ending = document.documentElement.dataset.theme === "dark" ? ".dark.png" : ".png";
+  for (const image of document.querySelectorAll("article img[src*='_images/'][src$='.png']")) {
+    image.src = image.src.replace(/(\.dark)?\.png$/, ending);
+    if (image.parentElement.matches("a.image-reference")) image.parentElement.href = image.src;
+  }
+}
+new MutationObserver(matchFiguresToTheme).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+matchFiguresToTheme();
