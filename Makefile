@@ -41,6 +41,8 @@ bench: .venv-peers/ready book
 	$(BIN)/python benchmarks/job.py
 	$(PEERS)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/explorers.py
+	$(BIN)/python benchmarks/living.py
+	$(BIN)/python benchmarks/dragging.py
 	$(BIN)/python benchmarks/build.py
 	$(BIN)/python benchmarks/memory.py
 

@@ -7,16 +7,12 @@ the input event until the frame that shows its result has been painted. It inclu
 up to 17 ms. No redraw is left out as a warm-up. The exit status is 1 if an explorer's 95th percentile exceeds 50 ms.
 """
 
-import argparse
-import shutil
 import sys
-from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import sync_playwright
+from browsing import built_pages, chromium
 
 LIMIT_MS = 50
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 SWEEP = """async root => {
     // A task queued from a frame's callback runs once that frame is painted. Reading a pixel back
@@ -44,21 +40,12 @@ SWEEP = """async root => {
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("site", nargs="?", type=Path, default=Path(__file__).parents[1] / "_build" / "html")
-    site = parser.parse_args().site.resolve()
-    paths = [path for path in sorted(site.glob("book/*.html")) if 'class="explorer ' in path.read_text("utf-8")]
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not paths:
-        parser.error(f"site must be a built book with explorers in it; got {site}. Run make book.")
-    if chromium is None:
-        parser.error("chromium is not on PATH.")
+    paths = built_pages(__doc__, "explorer")
     print(
         "| Page | Explorer | Redraws | Median (ms) | 95th percentile (ms) | Slowest (ms) |\n|---|---|--:|--:|--:|--:|"
     )
     too_slow = 0
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         for path in paths:
             page.goto(path.as_uri())

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from contextlib import suppress
@@ -32,14 +33,35 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: (item.path.name != "test_site.py", item.nodeid.startswith("tests/astrolib/")))
 
 
+def find_browser(*names):
+    if found := next(filter(None, map(shutil.which, names)), None):
+        return found
+    if os.environ.get("ASTROLIB_REQUIRE_BROWSER") == "1":
+        pytest.fail(f"ASTROLIB_REQUIRE_BROWSER=1, but {names[0]} is not on PATH.", pytrace=False)
+    pytest.skip(f"browser test: {names[0]} is not on PATH")
+
+
+@pytest.fixture(scope="module")
+def firefox(tmp_path_factory):
+    """Marionette's handle on Firefox. Playwright cannot drive a stock one, and selenium would need a driver too."""
+    binary = find_browser("firefox-esr")
+    from marionette_driver.marionette import Marionette
+
+    folder = tmp_path_factory.mktemp("firefox")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    driver = Marionette(bin=binary, headless=True, port=port, workspace=str(folder), gecko_log=str(folder / "log"))
+    try:
+        driver.start_session()
+        yield driver
+    finally:
+        driver.cleanup()
+
+
 @pytest.fixture(scope="session")
 def browser():
     """Playwright's handle on the Chromium found on PATH."""
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if chromium is None:
-        if os.environ.get("ASTROLIB_REQUIRE_BROWSER") == "1":
-            pytest.fail("ASTROLIB_REQUIRE_BROWSER=1, but chromium is not on PATH.", pytrace=False)
-        pytest.skip("browser test: chromium is not on PATH")
+    chromium = find_browser("chromium", "chromium-browser", "google-chrome")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -50,6 +72,22 @@ def browser():
         arguments = [*OFFLINE, f"--disable-features={features}"]
         with playwright.chromium.launch(executable_path=chromium, args=arguments) as instance:
             yield instance
+
+
+@pytest.fixture
+def tab(browser):
+    """A tab that fails its test on any console error, or any request that is not for a local file."""
+    options = {"offline": True, "reduced_motion": "reduce", "has_touch": True}
+    context = browser.new_context(viewport={"width": 1280, "height": 900}, **options)
+    context.set_default_timeout(120_000)
+    tab, faults = context.new_page(), []
+    tab.on("request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or faults.append(request.url))
+    tab.on("requestfailed", lambda request: "ABORTED" in request.failure or faults.append(request.url))
+    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    tab.on("pageerror", lambda error: faults.append(str(error)))
+    yield tab
+    context.close()
+    assert faults == []
 
 
 @pytest.fixture(scope="session")

@@ -146,7 +146,8 @@ def _room(seconds: float) -> float:
 
 
 def _draw_responses(sheet: Sheet, m: Moment, symbols: bool) -> None:
-    r, scale = m.response, (_FLOOR - _TOP) / max(0.6, m.astrocyte.alpha)
+    r = m.response
+    scale = (_FLOOR - _TOP) / max([0.6, m.astrocyte.alpha, m.synapse.U0, *r.RR[-60:]])
     events = np.sort(np.concatenate([r.t[r.t <= m.now][-60:], m.releases[m.releases <= m.now][-20:]]))
     times, places = [m.now], [float(_RIGHT)]  # back from the present
     for event in events[::-1]:

@@ -72,5 +72,8 @@ def _html(cases: dict[str, dict[str, Any]], posed: dict[str, Any], image: str) -
 <div class="living-sheets" role="img" aria-label="{scene} Bars show its responses.">
 <canvas></canvas><canvas></canvas></div>
 </form>
-<script>(() => {{\n{view}\nlive(document.currentScript.parentElement, {json.dumps(constants)}, {model});\n}})();</script>
+<script>(() => {{
+{view}
+live(document.currentScript.parentElement, {json.dumps(constants)}, {model});
+}})();</script>
 </div>"""

@@ -15,8 +15,8 @@ from sphinx.application import Sphinx
 from astrobook._palette import DARK_COLORS
 from astrolib.plot import COLORS
 
-PAGE = "#14181e"  # the theme's dark background
-_STEPS = 33
+PAGE = "#121212"  # the theme's dark background
+_STEPS = 65
 
 
 def write(app: Sphinx, error: Exception | None) -> None:

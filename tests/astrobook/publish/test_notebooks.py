@@ -127,4 +127,4 @@ def test_a_notebook_has_the_numbers_and_the_solutions_of_its_page(site, name):
         number.text.strip() for number in page.select("figure .caption-number, .exercise .caption-number")
     ]
     assert re.findall(r"\\tag\{([\d.]+)\}", text) == [number.text.strip("()#") for number in page.select(".eqno")]
-    assert text.count("<details>") == len(page.select(".admonition.dropdown"))
+    assert text.count("<details>") == len(page.select(".admonition.dropdown, .reply"))

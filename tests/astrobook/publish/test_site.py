@@ -39,21 +39,6 @@ def parse(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
-@pytest.fixture
-def tab(browser):
-    """A tab that fails its test on any console error, or any request that is not for a local file."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900}, offline=True, reduced_motion="reduce")
-    context.set_default_timeout(120_000)
-    tab, faults = context.new_page(), []
-    tab.on("request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or faults.append(request.url))
-    tab.on("requestfailed", lambda request: "ABORTED" in request.failure or faults.append(request.url))
-    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    tab.on("pageerror", lambda error: faults.append(str(error)))
-    yield tab
-    context.close()
-    assert faults == []
-
-
 def settle(tab):
     tab.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready; }")
     tab.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
