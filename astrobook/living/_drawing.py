@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 import astrolib as al
-from astrobook.living._moment import Moment, is_modulated, moment, narrate
+from astrobook.living._moment import Moment, moment, narrate
 
 WIDTH, HEIGHT = 360, 236
 _TERMINAL = "M96 -2 C96 44 10 30 10 104 C10 140 20 156 48 156 L176 156 C204 156 214 140 214 104 C214 30 128 44 128 -2"
 _SPINE = "M14 238 C8 200 20 184 48 184 L176 184 C204 184 216 200 210 238"
 _ASTROCYTE = "M362 14 C300 4 262 30 262 84 C262 120 266 146 240 162 C226 171 232 184 248 182 C282 178 276 226 362 222"
 _SITES = [4, 7, 1, 5, 2, 8, 0, 6, 3]  # the order in which docking sites empty
-_LEFT, _RIGHT, _TOP, _FLOOR = 14, 334, 38, 208  # of the strip of responses
+_LEFT, _RIGHT, _TOP = 32, 334, 38  # of the strip of responses
+_STEPS = 16
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,9 @@ def frame(
     pace: float,
     with_astrocyte: bool,
     symbols: bool,
+    strip_height: float,
 ) -> dict[str, Any]:
-    """``pace`` is how many times faster than life the clock is running."""
+    """``pace`` is how many times faster than life the clock is running. A phone gets a lower strip."""
     m = moment(al.Synapse(U0, Omega_d, Omega_f), al.Astrocyte(alpha), np.array(spikes), np.array(releases), now)
     scene, strip = Sheet([], [], [], []), Sheet([], [], [], [])
     _draw_terminal(scene, m)
@@ -49,10 +51,10 @@ def frame(
     else:
         _gauge(scene, 290, 80, m.u, f"sensors u = {m.u:.2f}" if symbols else "sensors", "facilitation")
         _gauge(scene, 290, 140, m.x, f"vesicles x = {m.x:.2f}" if symbols else "vesicles", "depression")
-    _draw_responses(strip, m, symbols)
+    _draw_responses(strip, m, symbols, strip_height - 28)
     fading = m.Gamma > 0.002
     clock = f"the clock runs {pace:.0f} times faster" if fading and pace > 1 else "time, with pauses shortened"
-    strip.labels.append((180, 224, clock + " →", "threshold" if fading and pace > 1 else "ink"))
+    strip.labels.append((180, strip_height - 12, clock + " →", "threshold" if fading and pace > 1 else "ink"))
     return {
         "moment": m,
         "sheets": [scene, strip],
@@ -112,7 +114,8 @@ def _draw_terminal(sheet: Sheet, m: Moment) -> None:
     sheet.cells.append((_TERMINAL, "control", 0.08 + 0.25 * spark))
     sheet.cells.append((_SPINE, "muted", 0.1 + 0.6 * _unit(current)))
     sheet.lines.append(([140, 150, 153, 157, 160, 172], [20, 20, 3, 25, 20, 20], 2, "ink", spark))
-    sheet.labels.append((112, 58, "terminal", "ink"))
+    sheet.labels.append((112, 50, "terminal", "ink"))
+    sheet.labels.append((112, 69, "leftover calcium" if m.u > 0.02 else "", "ink"))
     sheet.labels.append((112, 120, "vesicles", "ink"))
     sheet.labels.append((112, 216, "receiving neuron", "ink"))
 
@@ -140,38 +143,38 @@ def _draw_astrocyte(sheet: Sheet, m: Moment, symbols: bool) -> None:
         sheet.labels.append((326, 100, "x_{A}" + f" = {m.x_A:.2f}", "ink"))
 
 
-def _room(seconds: float) -> float:
-    """The width that a pause gets. It is logarithmic, so that a pair and a minute both fit on the strip."""
-    return 14 * math.log(1 + seconds / 0.015)
-
-
-def _draw_responses(sheet: Sheet, m: Moment, symbols: bool) -> None:
+def _draw_responses(sheet: Sheet, m: Moment, symbols: bool, floor: float) -> None:
+    """A pause's width is the logarithm of its length, so that a pair and a minute both fit on the strip."""
     r = m.response
-    scale = (_FLOOR - _TOP) / max([0.6, m.astrocyte.alpha, m.synapse.U0, *r.RR[-60:]])
+    highest = max([0.6, m.astrocyte.alpha, m.synapse.U0, *r.RR[-60:]])
+    scale = (floor - _TOP) / highest
     events = np.sort(np.concatenate([r.t[r.t <= m.now][-60:], m.releases[m.releases <= m.now][-20:]]))
-    times, places = [m.now], [float(_RIGHT)]  # back from the present
+    times, places = [m.now], [float(_RIGHT)]  # back from the present, in _STEPS steps for each pause
     for event in events[::-1]:
         if places[-1] > _LEFT:
-            pause, end = float(times[-1]) - event, float(places[-1])
-            for k in range(1, 11):
-                times.append(event + pause * (1 - k / 10) ** 3)
-                places.append(max(_LEFT, end - _room(pause) + _room(pause * (1 - k / 10) ** 3)))
-    U0 = al.basal_release(m.synapse, m.astrocyte, al.receptor_activation(m.astrocyte, m.releases, np.array(times)))
-    heights = [_FLOOR - scale * value for value in U0]
-    sheet.lines.append(([*places, _LEFT], [*heights, heights[-1]], 1.5, "muted", 1))
-    sheet.lines.append(([_LEFT, _RIGHT + 12], [_FLOOR, _FLOOR], 1, "ink", 1))
+            room, end = math.log(1 + (float(times[-1]) - event) / 0.004), float(places[-1])
+            for k in range(1, _STEPS + 1):
+                times.append(event + 0.004 * math.expm1(room * (1 - k / _STEPS)))
+                places.append(end - 10 * room * k / _STEPS)
+    shown = np.array(places) > _LEFT
+    Gamma = al.receptor_activation(m.astrocyte, m.releases, np.array(times)[shown])
+    heights = floor - scale * al.basal_release(m.synapse, m.astrocyte, Gamma)
+    sheet.lines.append(([*np.array(places)[shown], _LEFT], [*heights, heights[-1]], 1.5, "muted", 1))
+    sheet.lines.append(([_LEFT, _LEFT, _RIGHT + 12], [_TOP, floor, floor], 1, "ink", 1))
+    for half in range(int(2 * highest) + 1):
+        sheet.labels.append((_LEFT - 15, floor - scale * half / 2, f"{half / 2:.1f}", "ink"))
 
     acted = "decreasing" if m.astrocyte.alpha < m.synapse.U0 else "increasing"
     labelled = math.inf
-    for k in range(10, len(times), 10):
+    for k in range(_STEPS, len(times), _STEPS):
         x, spiked = float(places[k]), np.flatnonzero(r.t == times[k])
         if x > _LEFT and len(spiked) == 0:
-            sheet.lines.append(([x, x], [_TOP + 2, _FLOOR], 2, "astrocyte", 0.6))
-            sheet.labels.append((max(x, 30), _TOP - 7, "astrocyte", "astrocyte"))
-        elif x > _LEFT:
-            top = _FLOOR - scale * r.RR[spiked[0]]
-            sheet.lines.append(([x, x], [_FLOOR, top], 14, acted if is_modulated(m, r.U0[spiked[0]]) else "control", 1))
-            if labelled - x > 28:
+            sheet.lines.append(([x, x], [_TOP + 2, floor], 2, "astrocyte", 0.6))
+            sheet.labels.append((min(x, 328), _TOP - 7, "astrocyte", "astrocyte"))
+        elif x > _LEFT + 7:
+            top, moved = floor - scale * r.RR[spiked[0]], abs(r.U0[spiked[0]] - m.synapse.U0) > 0.02
+            sheet.lines.append(([x, x], [floor, top], 14, acted if moved else "control", 1))
+            if labelled - x > 31:
                 sheet.labels.append((x, top - 9, f"{r.RR[spiked[0]]:.2f}", "ink"))
                 labelled = x
     key = "bars: RR     line: U_{0}" + f" = {m.U0:.2f}" if symbols else "bars: responses     line: a rested response"

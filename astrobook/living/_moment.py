@@ -8,6 +8,7 @@ import astrolib as al
 from astrolib._checks import Array
 
 PAIR = 0.1  # seconds between the spikes of a pair
+_LIT = 0.4  # with fewer receptors active than this, the switch is hard to see
 # The astrocyte's button plays one of the paper's calcium pulses, from this far into its period of ten seconds.
 _ONSET = 3.4
 _SAMPLES = np.linspace(0, 5, 5001)
@@ -46,24 +47,21 @@ def moment(synapse: al.Synapse, astrocyte: al.Astrocyte, spikes: Array, releases
     return Moment(synapse, astrocyte, response, releases, now, u, x, U0, calcium, glia.x_A[0], glia.Gamma[0])
 
 
-def is_modulated(m: Moment, U0: float) -> bool:
-    return abs(U0 - m.synapse.U0) > 0.02
-
-
 def narrate(m: Moment, with_astrocyte: bool) -> str:
     """What has just happened, and what to press next."""
     t, RR = m.response.t, m.response.RR
     if len(m.releases) > 0 and (len(t) == 0 or m.releases[-1] > t[-1]):
-        if m.releases[-1] > m.now:
+        if m.releases[-1] + 0.05 > m.now:
             return "Calcium is rising in the astrocyte…"
-        return "The astrocyte’s glutamate has lit the terminal’s receptors. Now press Pair."
+        if m.Gamma < _LIT:
+            return "The receptors have faded. Press Astrocyte again, and then Pair."
+        return "The astrocyte has lit the terminal’s receptors. Now press Pair."
     if len(t) == 0:
         return "Press Pair, then Astrocyte, then Pair." if with_astrocyte else "Press Pair, or tap Spike in any rhythm."
     told = f"response is {RR[-1]:.2f}."
-    if len(t) > 1 and t[-1] - t[-2] < 1 and abs(RR[-1] - RR[-2]) >= 0.01:
-        change = "rises" if RR[-1] > RR[-2] else "falls"
-        told = f"response {change}: {RR[-2]:.2f}, then {RR[-1]:.2f}."
-    if is_modulated(m, m.response.U0[-1]):
-        way = "down" if m.astrocyte.alpha < m.synapse.U0 else "up"
-        return f"The astrocyte has turned the synapse {way}, and the {told}"
-    return f"The {told} Now press Astrocyte." if with_astrocyte and len(m.releases) == 0 else f"The {told}"
+    if len(t) > 1 and t[-1] - t[-2] < 1:
+        change = "about the same" if abs(RR[-1] - RR[-2]) < 0.01 else "larger" if RR[-1] > RR[-2] else "smaller"
+        told = f"second response is {change}: {RR[-2]:.2f}, then {RR[-1]:.2f}."
+    if al.receptor_activation(m.astrocyte, m.releases, t[-1]) >= _LIT:
+        return f"The synapse is turned {'down' if m.astrocyte.alpha < m.synapse.U0 else 'up'}. The {told}"
+    return f"The {told} Now press Astrocyte." if with_astrocyte else f"The {told}"

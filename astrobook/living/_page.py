@@ -34,7 +34,7 @@ class LivingSynapse:
         ]
         spikes = [0.0, PAIR, 5.0, 5.0 + PAIR] if astrocyte else [0.0, PAIR, 2 * PAIR, 3 * PAIR]
         posed: dict[str, Any] = {"spikes": spikes, "releases": [3.5] * astrocyte, "now": spikes[-1] + 0.15, "pace": 1.0}
-        posed |= cases[0]
+        posed |= cases[0] | {"strip_height": HEIGHT}
         image = base64.b64encode(still(frame(**posed))).decode()
         # Made now, because IPython only reports an error that arises during display, and the build would go on.
         self._bundle = {"text/html": _html(dict(zip(names, cases, strict=True)), posed, image), "image/png": image}
@@ -48,7 +48,7 @@ class LivingSynapse:
 
 def _html(cases: dict[str, dict[str, Any]], posed: dict[str, Any], image: str) -> str:
     view, style = (files(__package__).joinpath(name).read_text(encoding="utf-8") for name in ("view.js", "style.css"))
-    constants = {"cases": list(cases.values()), "WIDTH": WIDTH, "HEIGHT": HEIGHT, "SUBSCRIPT": SUBSCRIPT.pattern}
+    constants = {"cases": list(cases.values()), "WIDTH": WIDTH, "SUBSCRIPT": SUBSCRIPT.pattern}
     constants |= {"PAIR": PAIR, "DELAY": DELAY, "REFRACTORY": REFRACTORY, "PATIENCE": PATIENCE, "FAST": FAST}
     model = translate(frame, {name: [value] for name, value in posed.items()})
     astrocyte = posed["with_astrocyte"]

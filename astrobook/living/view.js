@@ -1,21 +1,22 @@
 // Keep the clock and the reader's presses, and paint the frames that the translated Python returns.
 
-function live(root, { cases, WIDTH, HEIGHT, SUBSCRIPT, PAIR, DELAY, REFRACTORY, PATIENCE, FAST }, frame) {
+function live(root, { cases, WIDTH, SUBSCRIPT, PAIR, DELAY, REFRACTORY, PATIENCE, FAST }, frame) {
   const form = root.querySelector("form"), note = root.querySelector(".living-note");
   const canvases = root.querySelectorAll("canvas"), calm = matchMedia("(prefers-reduced-motion: reduce)");
   let spikes = [], releases = [], pressed = { model: 0, wall: performance.now() }, inView = false, request = 0;
 
   function paint(canvas, { cells, lines, discs, labels }) {
-    const width = Math.round(canvas.clientWidth * devicePixelRatio), scale = width / WIDTH;
-    if (canvas.width !== width) [canvas.width, canvas.height] = [width, Math.round(HEIGHT * scale)];
+    const size = [canvas.clientWidth, canvas.clientHeight].map((length) => Math.round(length * devicePixelRatio));
+    if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
     const pen = canvas.getContext("2d"), style = getComputedStyle(root), colors = {};
     const dip = (role, opacity) => {
       pen.fillStyle = pen.strokeStyle = colors[role] ??= style.getPropertyValue(`--${role}`);
       pen.globalAlpha = opacity;
       pen.beginPath();
     };
-    pen.setTransform(scale, 0, 0, scale, 0, 0);
-    pen.clearRect(0, 0, WIDTH, HEIGHT + 1);
+    pen.resetTransform();
+    pen.clearRect(0, 0, ...size);
+    pen.scale(size[0] / WIDTH, size[0] / WIDTH);
     pen.lineJoin = "round";
     pen.textBaseline = "middle";
     for (const [outline, role, opacity] of cells) {
@@ -56,17 +57,21 @@ function live(root, { cases, WIDTH, HEIGHT, SUBSCRIPT, PAIR, DELAY, REFRACTORY, 
   function draw() {
     cancelAnimationFrame(request);
     const time = calm.matches ? { now: pressed.model, pace: 1 } : clock();
-    root.shown = { ...cases[form.elements.case.value], spikes, releases, ...time }; // for the tests, like root.frame
+    const strip_height = (WIDTH * canvases[1].clientHeight) / canvases[1].clientWidth;
+    if (!strip_height) return; // in a folded cell
+    root.shown = { ...cases[form.elements.case.value], spikes, releases, strip_height, ...time }; // the tests read it
     const drawn = frame(root.shown);
     drawn.get("sheets").forEach((sheet, k) => paint(canvases[k], sheet));
     if (note.textContent !== drawn.get("note")) note.textContent = drawn.get("note");
     if (drawn.get("moving") && inView && !calm.matches) request = requestAnimationFrame(draw);
   }
 
-  function press(name) {
-    const { now } = clock();
+  function press({ target: button }) {
+    const { now } = clock(), name = button.textContent;
     if (name === "Astrocyte") {
-      if (now < releases.at(-1) - DELAY + REFRACTORY) return;
+      if (button.hasAttribute("aria-disabled")) return;
+      button.setAttribute("aria-disabled", true);
+      setTimeout(() => button.removeAttribute("aria-disabled"), 1000 * REFRACTORY);
       releases.push(now + DELAY);
     } else {
       if (now <= spikes.at(-1)) return;
@@ -78,7 +83,7 @@ function live(root, { cases, WIDTH, HEIGHT, SUBSCRIPT, PAIR, DELAY, REFRACTORY, 
     draw();
   }
 
-  for (const button of form.querySelectorAll("button")) button.addEventListener("click", () => press(button.textContent));
+  for (const button of form.querySelectorAll("button")) button.addEventListener("click", press);
   form.addEventListener("change", () => ((spikes = []), (releases = []), draw()));
   form.addEventListener("submit", (event) => event.preventDefault());
   // The theme turns the page on the arrow keys, and JupyterLab takes Enter.

@@ -39,7 +39,7 @@ def random_settings(seed):
     now = rng.choice([0, *spikes[-2:], *releases]) + rng.exponential(0.3) - 0.05
     parameters = dict(zip(["U0", "Omega_d", "Omega_f", "alpha"], rng.uniform(0.05, [1, 9, 9, 1]).tolist(), strict=True))
     events = {"spikes": spikes.tolist(), "releases": releases.tolist(), "now": float(now), "pace": 1 + 9 * (seed % 2)}
-    return parameters | events | {"with_astrocyte": seed % 4 > 0, "symbols": seed % 3 > 0}
+    return parameters | events | {"with_astrocyte": seed % 4 > 0, "symbols": seed % 3 > 0, "strip_height": 160 + seed}
 
 
 def leaves(value):
@@ -135,6 +135,7 @@ def test_it_says_when_its_clock_is_fast_and_then_comes_to_rest(poked):
     assert len(start["shown"]["releases"]) == 1 and not says_fast()
     poked.clock.fast_forward(13_000)  # one second at life's pace, and two minutes
     assert says_fast() and computed(poked)["Gamma"] / start["Gamma"] == pytest.approx(np.exp(-121 / 120), rel=0.005)
+    assert "have faded" in poked.locator(".living-note").inner_text()
     poked.clock.fast_forward(70_000)
     rested = computed(poked)["shown"]["now"]
     poked.clock.run_for(200)
@@ -160,7 +161,7 @@ def test_with_reduced_motion_each_press_gives_one_picture(poked):
         seen.append(poked.evaluate(PIXELS))
         poked.clock.run_for(2000)
         assert poked.evaluate(PIXELS) == seen[-1] != seen[-2]
-    assert "turned the synapse down, and the response rises" in poked.locator(".living-note").inner_text()
+    assert "turned down. The second response is larger" in poked.locator(".living-note").inner_text()
 
 
 def test_a_wrong_argument_is_named():
@@ -178,14 +179,14 @@ def test_in_its_page_by_keyboard_and_by_touch_and_without_scripts(browser, tab, 
         box = living.bounding_box()
         assert box["y"] + box["height"] < 720, "it must be on a laptop's first screen"
     living.get_by_role("button", name="Pair").press("Enter")
-    assert "falls: 0.50, then 0.40" in note.inner_text()
+    assert "smaller: 0.50, then 0.40" in note.inner_text()
     living.get_by_role("radio").first.press("ArrowRight")
     tab.set_viewport_size({"width": 375, "height": 700})
     living.get_by_role("button", name="Pair").tap()
-    assert "rises: 0.15, then 0.22" in note.inner_text() and tab.url == address
+    assert "larger: 0.15, then 0.22" in note.inner_text() and tab.url == address
     assert ("= 0." in str(computed(tab)["sheets"][0]["labels"])) == (stem != "index")
     box = living.bounding_box()
-    assert box["x"] >= 0 and box["x"] + box["width"] <= 375 and box["height"] < 640
+    assert box["x"] >= 0 and box["x"] + box["width"] <= 375 and box["height"] < 560
     light = tab.evaluate(PIXELS)
     tab.evaluate("document.documentElement.dataset.theme = 'dark'")
     assert tab.evaluate(PIXELS) != light and not serious_violations(tab, ".living")
