@@ -16,9 +16,10 @@ _POINT = 72 * 3.5 / WIDTH  # points in one unit of a sheet, which is 3.5 inches 
 
 
 def still(frame: dict[str, Any]) -> bytes:
-    figure = Figure(figsize=(7, 3.5 * HEIGHT / WIDTH), constrained_layout=False)
+    figure = Figure(figsize=(7, 3.5 * HEIGHT / WIDTH / 0.9), constrained_layout=False)
+    figure.text(0.01, 0.02, "A still of the living synapse. In a browser it runs, and has buttons.", size=8.5)
     for k, sheet in enumerate(frame["sheets"]):
-        ax = figure.add_axes((k / 2, 0, 0.5, 1), xlim=(0, WIDTH), ylim=(HEIGHT, 0))
+        ax = figure.add_axes((k / 2, 0.1, 0.5, 0.9), xlim=(0, WIDTH), ylim=(HEIGHT, 0))
         ax.axis("off")
         for outline, role, opacity in sheet.cells:
             ax.add_patch(PathPatch(_path(outline), fc=(COLORS[role], opacity), ec=COLORS[role], lw=1.5 * _POINT))

@@ -79,7 +79,8 @@ def _keep_titles_with_their_text(doctree: nodes.document) -> None:
         parts = [type(child) for child in node.children if child.astext()] if isinstance(node, nodes.paragraph) else []
         bold_line = parts == [nodes.strong] and isinstance(node.parent, nodes.section | nodes.compound)
         if isinstance(node, nodes.Admonition) or bold_line:
-            node.parent.insert(node.parent.index(node), _raw(r"\par\Needspace{6\baselineskip}"))
+            lines = 12 if "question" in node["classes"] else 6  # a question stays whole
+            node.parent.insert(node.parent.index(node), _raw(rf"\par\Needspace{{{lines}\baselineskip}}"))
 
 
 def _fit_columns(table: nodes.table) -> None:
