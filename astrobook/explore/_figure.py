@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from astrobook.explore._labels import as_mathtext
 from astrobook.explore._panels import Dots, HLine, Line, Mark, Panel, Stems, VLine, arrange
+from astrobook.explore._png import encode
 from astrolib.plot import COLORS
 
 _WIDTH = 7.0  # inches
@@ -50,6 +52,30 @@ class Picture:
         self._figure.savefig(png, format="png", dpi=130, facecolor="white")
         self._figure.set_layout_engine("none")
         return png.getvalue()
+
+
+class MovingPicture(Picture):
+    """A picture quick enough to follow a slider. Axes and text, which take nearly all the time, are drawn once."""
+
+    def __init__(self, panels: Sequence[Panel]) -> None:
+        super().__init__(panels)
+        self._figure.set_facecolor("white")
+        self._canvas = FigureCanvasAgg(self._figure)
+        # The spines lie over the marks, so they too stay out of the background.
+        self._foreground = [artist for ax in self._figure.axes for artist in (*ax.lines, *ax.spines.values())]
+        for artist in self._foreground:
+            artist.set_animated(True)
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+
+    def redraw(self, result: Mapping[str, Any]) -> bytes:
+        """A PNG with the pixels that ``draw`` would give."""
+        for panel, mark, line in self._lines:
+            _update(line, mark, panel, result)
+        self._canvas.restore_region(self._background)
+        for artist in self._foreground:
+            self._figure.draw_artist(artist)
+        return encode(np.asarray(self._canvas.buffer_rgba()))
 
 
 def _wrap(label: str, width: int) -> str:

@@ -7,13 +7,13 @@ import ipywidgets as widgets
 
 from astrobook.explore._controls import Settings, Slider
 from astrobook.explore._declaration import Declaration
-from astrobook.explore._figure import Picture
+from astrobook.explore._figure import MovingPicture
 from astrobook.explore._labels import as_html, as_plain
 
 
 def widget(explorer: Declaration) -> widgets.VBox:
     """The title, the buttons, the controls, the picture and the note."""
-    picture = Picture(explorer.panels)
+    picture = MovingPicture(explorer.panels)
     # No tooltip: JupyterLab fails to draw an Image that has one.
     image = widgets.Image(format="png", layout={"width": "100%", "max_width": "760px"})
     note = widgets.HTML()
@@ -29,7 +29,7 @@ def widget(explorer: Declaration) -> widgets.VBox:
             note.value = f"<b>The model failed here.</b> {type(error).__name__}: {html.escape(str(error))}"
             image.layout.visibility = "hidden"
         else:
-            image.value, note.value = picture.draw(result), as_html(result["note"])
+            image.value, note.value = picture.redraw(result), as_html(result["note"])
             image.layout.visibility = "visible"
 
     def button(title: str, settings: Settings) -> widgets.Button:
@@ -45,6 +45,8 @@ def widget(explorer: Declaration) -> widgets.VBox:
         made.on_click(apply)
         return made
 
+    # A drag leaves no backlog: until the kernel has dealt with a control's value, the browser holds back the later
+    # ones, and then sends only the last. Redrawing from a thread or a timer would defeat that.
     for control in inputs.values():
         control.observe(redraw, "value")
     redraw()
@@ -66,6 +68,5 @@ def _input(explorer: Declaration, name: str) -> widgets.ValueWidget:
     if hasattr(widgets.Dropdown, "description_allow_html"):  # ipywidgets 7, which Colab has, always allows it
         common["description_allow_html"] = True
     if isinstance(control, Slider):
-        # matplotlib takes a tenth of a second, so a redraw at every step of a drag would fall behind.
-        return widgets.SelectionSlider(continuous_update=False, **common)
+        return widgets.SelectionSlider(continuous_update=True, **common)
     return widgets.Dropdown(**common)

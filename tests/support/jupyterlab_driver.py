@@ -1,4 +1,4 @@
-"""Start a real JupyterLab on loopback and use it through a browser. benchmarks/memory.py shares this."""
+"""Start a real JupyterLab on loopback and use it through a browser. The benchmarks share this."""
 
 import secrets
 import subprocess
@@ -47,6 +47,35 @@ def run_all(tab):
     finished = f"(cells) => cells.every((cell) => cell.execution_count) || cells.some((cell) => {failed})"
     tab.wait_for_function(f"({finished})(({CELLS})())", polling=500)
     return [output for cell in tab.evaluate(CELLS) for output in cell["outputs"]]
+
+
+def show_explorer(tab, number=0):
+    """Scroll to one of the notebook's explorers, since JupyterLab draws only the cells in view, and return it."""
+    tab.evaluate(
+        """async (number) => {
+            const notebook = window.jupyterapp.shell.currentWidget.content;
+            const isWidget = (output) => output.data?.["application/vnd.jupyter.widget-view+json"];
+            const cell = notebook.widgets.filter((each) => each.model.toJSON().outputs?.some(isWidget))[number];
+            await notebook.scrollToCell(cell, "end");
+            cell.node.dataset.explorer = number;
+        }""",
+        number,
+    )
+    explorer = tab.locator(f"[data-explorer='{number}'] .widget-vbox")
+    explorer.locator("img").evaluate("(image) => image.decode()")
+    explorer.scroll_into_view_if_needed()
+    return explorer
+
+
+@contextmanager
+def holding(slider):
+    """Hold the mouse down on a slider's handle. Gives a function that drags it to a fraction of its track."""
+    mouse = slider.page.mouse
+    slider.locator(".noUi-handle").hover()
+    track = slider.locator(".noUi-base").bounding_box()
+    mouse.down()
+    yield lambda to, steps=1: mouse.move(track["x"] + to * track["width"], track["y"], steps=steps)
+    mouse.up()
 
 
 @contextmanager

@@ -1,0 +1,129 @@
+"""An explorer in JupyterLab follows a drag. How quickly is for benchmarks/dragging.py to say."""
+
+import io
+import math
+import os
+import sys
+
+import matplotlib
+import matplotlib.image
+import nbformat
+import numpy as np
+import pytest
+from jupyterlab_driver import holding, jupyterlab, run_all, show_explorer
+
+from astrobook.explore import Axis, Dots, HLine, Line, Panel, Stems, VLine
+from astrobook.explore._figure import MovingPicture, Picture
+
+TIME, RATE, Y = Axis("time (s)", 0, 10), Axis("f_{in} (Hz)", 0.1, 10, log=True), Axis("RR", 0, 1)
+PANELS = [
+    Panel(TIME, Y, [Line("curve", dashed=True), Stems("U_{0}", "muted"), HLine("level", "threshold")], title="Above"),
+    Panel(TIME, Y, [Dots("dots", "facilitation"), VLine("level")]),
+    Panel(RATE, Axis("RR", 0.01, 1, log=True), [Stems("U_{0}"), Dots("dots", "depression"), Line("curve")]),
+]
+
+
+def result(count, level):
+    """Marks that cross the spines and sit on every edge. The count sets the size of the dots."""
+    x = np.linspace(0, 10, count)
+    marks = {"curve": (x, 1.2 * np.sin(x + count)), "U_{0}": (x, x / 10), "dots": (x, np.arange(count) % 5 / 4)}
+    return marks | {"level": (np.array([level]),)}
+
+
+def pixels(png):
+    return matplotlib.image.imread(io.BytesIO(png))
+
+
+@pytest.mark.parametrize("style", [{}, {"figure.facecolor": "none", "figure.dpi": 72}])
+def test_a_redraw_has_the_pixels_of_a_new_picture_whatever_came_before(style):
+    with matplotlib.rc_context(style):
+        moving = MovingPicture(PANELS)
+        for each in (result(3000, 0.5), result(2, 0), result(0, math.nan), result(40, 1)):
+            np.testing.assert_array_equal(pixels(moving.redraw(each)), pixels(Picture(PANELS).draw(each)))
+
+
+# The model is as slow as the test wants: it does not return while the file "hold" exists.
+CELL = """
+import os, time
+from astrobook.explore import Axis, Explorer, HLine, Panel, Slider
+
+def model(level):
+    with open("calls", "a") as calls:
+        print(level, file=calls)
+    while os.path.exists("hold"):
+        time.sleep(0.01)
+    if level == 0:
+        raise ValueError("too low")
+    return {"level": level, "note": f"The level is {level}."}
+
+controls = [Slider("level", "level", 0, 40, 4, step=1)]
+panels = [Panel(Axis("x", 0, 1), Axis("y", 0, 41), [HLine("level")])]
+Explorer(model, title="A level", alt="A level line.", controls=controls, panels=panels)
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("dragging")
+
+
+@pytest.fixture(scope="module")
+def shown(browser, folder):
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)], metadata=kernel)
+    nbformat.write(notebook, folder / "level.ipynb")
+    with jupyterlab(sys.executable, folder, dict(os.environ)) as lab, lab.open(browser, "level.ipynb") as tab:
+        assert [output["output_type"] for output in run_all(tab)] == ["display_data"]
+        tab.set_default_timeout(60_000)
+        yield show_explorer(tab)
+
+
+@pytest.fixture
+def explorer(shown):
+    shown.get_by_role("button", name="Reset").click()
+    shown.get_by_text("The level is 4.").wait_for()
+    return shown
+
+
+def picture(explorer):
+    return explorer.locator("img").evaluate(
+        """async (image) => {
+            await image.decode();
+            const [width, height] = [image.naturalWidth, image.naturalHeight];
+            const canvas = Object.assign(document.createElement("canvas"), {width, height});
+            canvas.getContext("2d").drawImage(image, 0, 0);
+            return canvas.toDataURL();
+        }"""
+    )
+
+
+def test_the_picture_and_errors_follow_while_the_mouse_is_down(explorer):
+    seen = [picture(explorer)]
+    with holding(explorer.locator(".widget-slider")) as move:
+        for level in (20, 30):
+            move(level / 40)
+            explorer.get_by_text(f"The level is {level}.").wait_for()
+            seen.append(picture(explorer))
+        assert len(set(seen)) == 3
+        move(0)
+        explorer.get_by_text("ValueError: too low").wait_for()
+        explorer.locator("img").wait_for(state="hidden")
+        move(0.5)
+        explorer.locator("img").wait_for(state="visible")
+        assert picture(explorer) == seen[1]
+
+
+def test_a_slow_model_skips_to_the_end_of_a_drag(explorer, folder):
+    (folder / "calls").write_text("")
+    (folder / "hold").touch()
+    try:
+        with holding(explorer.locator(".widget-slider")) as move:
+            move(0.25)
+            move(1, steps=30)
+    finally:
+        (folder / "hold").unlink()
+    explorer.get_by_text("The level is 40.").wait_for()
+    # The kernel takes its messages in order, so anything still queued would be run before this.
+    explorer.get_by_role("button", name="Reset").click()
+    explorer.get_by_text("The level is 4.").wait_for()
+    assert (folder / "calls").read_text().split() == ["10", "40", "4"]
