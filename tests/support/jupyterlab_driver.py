@@ -11,6 +11,8 @@ from pathlib import Path
 import psutil
 
 PATIENCE = 300  # seconds
+KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+READY = f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'"
 CELLS = """() => window.jupyterapp.shell.currentWidget.model.toJSON().cells.filter(
     (cell) => cell.cell_type === "code" && /^\\s*[^#\\s]/m.test(cell.source))"""
 
@@ -26,8 +28,7 @@ class Lab:
         tab = browser.new_page(viewport={"width": 1280, "height": 1000})
         tab.set_default_timeout(PATIENCE * 1000)
         tab.goto(f"{self.url}lab/tree/{path}?reset&token={self.token}")
-        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-        tab.wait_for_function(f"{kernel}?.status === 'idle' && {kernel}.connectionStatus === 'connected'", polling=200)
+        tab.wait_for_function(READY, polling=200)
         return tab
 
     def peak_memory(self):
@@ -37,6 +38,20 @@ class Lab:
             status = Path(f"/proc/{process.pid}/status").read_text()
             peaks += [int(line.split()[1]) * 1024 / 1e6 for line in status.splitlines() if line.startswith("VmHWM")]
         return sum(peaks)
+
+
+def switch(tab, path):
+    """Drop the tab's notebook and its kernel for the one at ``path``, which is much quicker than a new tab."""
+    tab.evaluate(
+        """async (path) => {
+            const old = window.jupyterapp.shell.currentWidget;
+            await old.sessionContext.shutdown();
+            old.dispose();
+            await window.jupyterapp.commands.execute("docmanager:open", {path});
+        }""",
+        path,
+    )
+    tab.wait_for_function(READY, polling=200)
 
 
 def run_all(tab):

@@ -1,0 +1,139 @@
+"""How closely each explorer follows a slider that is dragged in JupyterLab.
+
+    python benchmarks/dragging.py [02-mean-field ...]
+
+Each page is opened in Chromium with its prose and the cells that its explorers need. Each slider is dragged with the
+mouse, with the others at their defaults: first from end to end in steps, each of which waits for its picture, and then
+back in a quarter of a second or so, without waiting. A time runs from the mouse event that moved the slider until the
+last picture has been painted. "Settling" is that time for the fast drag's last move, on the slowest slider; it can span
+two redraws. A step that leaves the picture as it was is not counted, and none is left out as a warm-up.
+The exit status is 1 if an explorer's 95th percentile exceeds 100 ms.
+"""
+
+import argparse
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import jupytext
+import nbformat
+import numpy as np
+from playwright.sync_api import Locator, sync_playwright
+
+from astrobook.sources import ROOT
+
+sys.path += [str(ROOT / "tests"), str(ROOT / "tests" / "support")]
+from conftest import OFFLINE  # noqa: E402
+from jupyterlab_driver import holding, jupyterlab, run_all, show_explorer, switch  # noqa: E402
+
+LIMIT_MS = 100
+STEPS = 8
+
+# Gives a function that waits until all is quiet, and returns the time from the last step to the last picture.
+STOPWATCH = """root => {
+    // A task queued from a frame's callback runs once that frame is painted.
+    const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const image = root.querySelector("img"), unanswered = new Set();
+    let moved, stepped = 0, shown = Promise.resolve(0);
+    window.addEventListener("mousemove", (event) => { moved = event.timeStamp; }, true);
+    new MutationObserver((changes) => {
+        if (changes.some(({target, oldValue}) => target.ariaValueNow !== oldValue)) stepped = moved;
+    }).observe(root, {subtree: true, attributeFilter: ["aria-valuenow"], attributeOldValue: true});
+    new MutationObserver(() => {
+        shown = image.decode().then(painted).then(() => performance.now(), () => 0);  // a newer picture overtook it
+    }).observe(image, {attributeFilter: ["src"]});
+    window.jupyterapp.shell.currentWidget.sessionContext.session.kernel.anyMessage.connect((_, {msg, direction}) => {
+        if (direction === "send" && msg.header.msg_type === "comm_msg") unanswered.add(msg.header.msg_id);
+        if (msg.content.execution_state === "idle") unanswered.delete(msg.parent_header.msg_id);
+    });
+    return async () => {
+        for (let quiet = 0; quiet < 2; quiet = unanswered.size ? 0 : quiet + 1) {
+            await new Promise((done) => setTimeout(done, 8));
+        }
+        const time = await shown - stepped;
+        stepped = Infinity;
+        return time > 0 ? time : null;
+    };
+}"""
+
+
+def notebooks() -> dict[str, tuple[nbformat.NotebookNode, int]]:
+    """Each page that has explorers, less the code that they do not need, and how many it has."""
+    found = {}
+    for path in sorted((ROOT / "book").glob("*.md")):
+        notebook = jupytext.read(path)
+        code = [(cell, set(cell.metadata.get("tags", []))) for cell in notebook.cells if cell.cell_type == "code"]
+        unneeded = {cell.id for cell, tags in code[1:] if not tags & {"explorer", "shared"}}
+        notebook.cells = [cell for cell in notebook.cells if cell.id not in unneeded]
+        notebook.metadata.pop("jupytext", None)
+        if count := sum("explorer" in tags for _, tags in code):
+            found[path.stem] = notebook, count
+    return found
+
+
+def drag(explorer: Locator) -> tuple[list[float], list[float]]:
+    """The times of the steps, and of settling."""
+    stopwatch = explorer.evaluate_handle(STOPWATCH)
+    steps, settling = [], []
+
+    def wait() -> list[float]:
+        time = stopwatch.evaluate("(wait) => wait()")
+        if explorer.locator("img").is_hidden():
+            raise SystemExit(explorer.inner_text())
+        return [] if time is None else [time]
+
+    for slider in explorer.locator(".widget-slider").all():
+        with holding(slider) as move:
+            for k in range(STEPS + 1):
+                move(k / STEPS)
+                steps += wait()
+            move(0, steps=15)  # Chromium delivers one move in each frame
+            settling += wait()
+        explorer.get_by_role("button", name="Reset").dispatch_event("click")
+        wait()
+    if not steps:
+        raise SystemExit(f"The picture did not follow the mouse:\n{explorer.inner_text()}")
+    return steps, settling
+
+
+def main() -> int:
+    pages = notebooks()
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("page", nargs="*", help="all of them, if none is named")
+    names = parser.parse_args().page or list(pages)
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not set(names) <= set(pages):
+        parser.error(f"page must be one of {', '.join(pages)}; got {', '.join(names)}.")
+    if chromium is None:
+        parser.error("chromium is not on PATH.")
+    print("| Page | Explorer | Steps | Median (ms) | 95th percentile (ms) | Settling (ms) |\n|---|---|--:|--:|--:|--:|")
+    too_slow, tab = 0, None
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        jupyterlab(sys.executable, folder, dict(os.environ)) as lab,
+        sync_playwright() as playwright,
+    ):
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        for name in names:
+            notebook, count = pages[name]
+            nbformat.write(notebook, Path(folder, f"{name}.ipynb"))
+            if tab is None:
+                tab = lab.open(browser, f"{name}.ipynb")
+            else:
+                switch(tab, f"{name}.ipynb")
+            if errors := [output["evalue"] for output in run_all(tab) if output["output_type"] == "error"]:
+                raise SystemExit(f"{name} failed: {errors[0]}")
+            for number in range(count):
+                explorer = show_explorer(tab, number)
+                steps, settling = drag(explorer)
+                median, high = np.percentile(steps, [50, 95])
+                too_slow += high > LIMIT_MS
+                title, slowest = explorer.locator("b").first.inner_text(), max(settling, default=0)
+                print(f"| {name} | {title} | {len(steps)} | {median:.0f} | {high:.0f} | {slowest:.0f} |", flush=True)
+    return int(too_slow > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
