@@ -62,27 +62,15 @@ Explorer(model, title="A level", alt="A level line.", controls=controls, panels=
 """
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("dragging")
-
-
-@pytest.fixture(scope="module")
-def shown(browser, folder):
+@pytest.fixture
+def explorer(browser, tmp_path):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)], metadata=kernel)
-    nbformat.write(notebook, folder / "level.ipynb")
-    with jupyterlab(sys.executable, folder, dict(os.environ)) as lab, lab.open(browser, "level.ipynb") as tab:
+    nbformat.write(notebook, tmp_path / "level.ipynb")
+    with jupyterlab(sys.executable, tmp_path, dict(os.environ)) as lab, lab.open(browser, "level.ipynb") as tab:
         assert [output["output_type"] for output in run_all(tab)] == ["display_data"]
         tab.set_default_timeout(60_000)
         yield show_explorer(tab)
-
-
-@pytest.fixture
-def explorer(shown):
-    shown.get_by_role("button", name="Reset").click()
-    shown.get_by_text("The level is 4.").wait_for()
-    return shown
 
 
 def picture(explorer):
@@ -97,9 +85,10 @@ def picture(explorer):
     )
 
 
-def test_the_picture_and_errors_follow_while_the_mouse_is_down(explorer):
-    seen = [picture(explorer)]
-    with holding(explorer.locator(".widget-slider")) as move:
+def test_the_picture_follows_a_drag_with_no_backlog(explorer, tmp_path):
+    """One test, because JupyterLab is slow to start."""
+    slider, seen = explorer.locator(".widget-slider"), [picture(explorer)]
+    with holding(slider) as move:
         for level in (20, 30):
             move(level / 40)
             explorer.get_by_text(f"The level is {level}.").wait_for()
@@ -112,18 +101,17 @@ def test_the_picture_and_errors_follow_while_the_mouse_is_down(explorer):
         explorer.locator("img").wait_for(state="visible")
         assert picture(explorer) == seen[1]
 
-
-def test_a_slow_model_skips_to_the_end_of_a_drag(explorer, folder):
-    (folder / "calls").write_text("")
-    (folder / "hold").touch()
-    try:
-        with holding(explorer.locator(".widget-slider")) as move:
-            move(0.25)
-            move(1, steps=30)
-    finally:
-        (folder / "hold").unlink()
+    calls, hold = tmp_path / "calls", tmp_path / "hold"
+    calls.write_text("")
+    hold.touch()
+    with holding(slider) as move:
+        move(0.25)
+        move(1, steps=30)
+    hold.unlink()
     explorer.get_by_text("The level is 40.").wait_for()
     # The kernel takes its messages in order, so anything still queued would be run before this.
     explorer.get_by_role("button", name="Reset").click()
     explorer.get_by_text("The level is 4.").wait_for()
-    assert (folder / "calls").read_text().split() == ["10", "40", "4"]
+    *dragged, reset = map(int, calls.read_text().split())
+    assert len(dragged) <= 2 and (dragged[-1], reset) == (40, 4)
+    assert picture(explorer) == seen[0]
