@@ -12,7 +12,6 @@ The exit status is 1 if an explorer's 95th percentile exceeds 100 ms.
 
 import argparse
 import os
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -20,12 +19,12 @@ from pathlib import Path
 import jupytext
 import nbformat
 import numpy as np
-from playwright.sync_api import Locator, sync_playwright
+from browsing import chromium
+from playwright.sync_api import Locator
 
 from astrobook.sources import ROOT
 
-sys.path += [str(ROOT / "tests"), str(ROOT / "tests" / "support")]
-from conftest import OFFLINE  # noqa: E402
+sys.path.append(str(ROOT / "tests" / "support"))
 from jupyterlab_driver import holding, jupyterlab, run_all, show_explorer, switch  # noqa: E402
 
 LIMIT_MS = 100
@@ -103,19 +102,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("page", nargs="*", help="all of them, if none is named")
     names = parser.parse_args().page or list(pages)
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if not set(names) <= set(pages):
         parser.error(f"page must be one of {', '.join(pages)}; got {', '.join(names)}.")
-    if chromium is None:
-        parser.error("chromium is not on PATH.")
     print("| Page | Explorer | Steps | Median (ms) | 95th percentile (ms) | Settling (ms) |\n|---|---|--:|--:|--:|--:|")
     too_slow, tab = 0, None
     with (
         tempfile.TemporaryDirectory() as folder,
         jupyterlab(sys.executable, folder, dict(os.environ)) as lab,
-        sync_playwright() as playwright,
+        chromium() as browser,
     ):
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
         for name in names:
             notebook, count = pages[name]
             nbformat.write(notebook, Path(folder, f"{name}.ipynb"))

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from PIL import Image
 
 from astrobook.explore._labels import as_mathtext
 from astrobook.explore._panels import Dots, HLine, Line, Mark, Panel, Stems, VLine, arrange
-from astrobook.explore._png import encode
 from astrolib.plot import COLORS
 
 _WIDTH = 7.0  # inches
@@ -75,7 +75,9 @@ class MovingPicture(Picture):
         self._canvas.restore_region(self._background)
         for artist in self._foreground:
             self._figure.draw_artist(artist)
-        return encode(np.asarray(self._canvas.buffer_rgba()))
+        png = io.BytesIO()
+        Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB").save(png, "png", compress_level=1)
+        return png.getvalue()
 
 
 def _wrap(label: str, width: int) -> str:

@@ -67,8 +67,9 @@ def _move_solutions(doctree: nodes.document) -> None:
         section = nodes.section("", nodes.title("", "Solutions"))
         for solution in list(file.findall(solution_node)):
             solution.parent.remove(solution)
-            solution[0] = nodes.title("", " ".join(["Solution to", *titles[solution["target_label"]]]))
-            section += solution
+            # Not in a box, where code could not break between pages, and would run into the footer.
+            title = nodes.rubric("", " ".join(["Solution to", *titles[solution["target_label"]]]))
+            section += [_raw(r"\par\Needspace{6\baselineskip}"), title, *solution.children[1:]]
         if titles:
             file.next_node(nodes.section).append(section)
 

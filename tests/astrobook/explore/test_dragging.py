@@ -31,7 +31,7 @@ def result(count, level):
 
 
 def pixels(png):
-    return matplotlib.image.imread(io.BytesIO(png))
+    return matplotlib.image.imread(io.BytesIO(png))[..., :3]
 
 
 @pytest.mark.parametrize("style", [{}, {"figure.facecolor": "none", "figure.dpi": 72}])

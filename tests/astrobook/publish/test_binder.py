@@ -15,7 +15,7 @@ from types import SimpleNamespace
 
 import nbformat
 import pytest
-from jupyterlab_driver import jupyterlab, run_all
+from jupyterlab_driver import jupyterlab, run_all, show_explorer
 from repository_copy import copy_repository
 
 from astrobook.repository import remote
@@ -87,6 +87,18 @@ def test_no_notebook_needs_a_name_from_a_solution_or_a_removed_cell(image, tmp_p
         run(*undefined, tmp_path / "broken.ipynb")
 
 
+def scroll_to(tab, words):
+    """JupyterLab draws only the cells in view."""
+    tab.evaluate(
+        """(words) => {
+            const notebook = window.jupyterapp.shell.currentWidget.content;
+            const cells = notebook.widgets.map((cell) => cell.model.sharedModel.getSource());
+            return notebook.scrollToItem(cells.findIndex((source) => source.includes(words)), "start");
+        }""",
+        words,
+    )
+
+
 def test_a_student_runs_a_chapter_and_moves_a_slider(browser, image):
     def compiled():
         return {file: file.stat().st_mtime_ns for file in image.packages.rglob("*.nb[ci]")}
@@ -98,13 +110,17 @@ def test_a_student_runs_a_chapter_and_moves_a_slider(browser, image):
         assert [out for out in outputs if out["output_type"] == "error" or out.get("name") == "stderr"] == []
         assert any("image/png" in output.get("data", {}) for output in outputs)
 
-        # JupyterLab draws only the cells in view, so scroll to the first explorer.
-        tab.evaluate("""() => {
-            const notebook = window.jupyterapp.shell.currentWidget.content;
-            const cells = notebook.widgets.map((cell) => cell.model.sharedModel.getSource());
-            return notebook.scrollToItem(cells.findIndex((source) => source.includes("Explorer(")), "start");
-        }""")
-        explorer = tab.locator(".jp-OutputArea:has(.noUi-handle)").first
+        scroll_to(tab, "LivingSynapse(")
+        tab.locator(".living").get_by_role("button", name="Pair").press("Enter")
+        assert "0.50, then 0.40" in tab.locator(".living-note").inner_text()
+
+        scroll_to(tab, "Predict first")
+        option = tab.locator("details", has_text="They will go on growing")
+        assert "Not so." not in option.inner_text()
+        option.locator("summary").click()
+        assert "Not so." in option.inner_text()
+
+        explorer = show_explorer(tab)
         picture = explorer.locator("img.widget-image")
         picture.scroll_into_view_if_needed()
         before, address = picture.screenshot(), picture.get_attribute("src")
