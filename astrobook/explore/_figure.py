@@ -69,15 +69,15 @@ class MovingPicture(Picture):
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)
 
     def redraw(self, result: Mapping[str, Any]) -> bytes:
-        """A PNG with the pixels that ``draw`` would give."""
+        """What ``draw`` would give, as a JPEG. Writing and decoding a PNG would add some 15 ms to each step."""
         for panel, mark, line in self._lines:
             _update(line, mark, panel, result)
         self._canvas.restore_region(self._background)
         for artist in self._foreground:
             self._figure.draw_artist(artist)
-        png = io.BytesIO()
-        Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB").save(png, "png", compress_level=1)
-        return png.getvalue()
+        jpeg, pixels = io.BytesIO(), np.asarray(self._canvas.buffer_rgba())
+        Image.fromarray(pixels).convert("RGB").save(jpeg, "jpeg", quality=94, subsampling=0)
+        return jpeg.getvalue()
 
 
 def _wrap(label: str, width: int) -> str:

@@ -15,7 +15,7 @@ def widget(explorer: Declaration) -> widgets.VBox:
     """The title, the buttons, the controls, the picture and the note."""
     picture = MovingPicture(explorer.panels)
     # No tooltip: JupyterLab fails to draw an Image that has one.
-    image = widgets.Image(format="png", layout={"width": "100%", "max_width": "760px"})
+    image = widgets.Image(format="jpeg", layout={"width": "100%", "max_width": "760px"})
     note = widgets.HTML()
     inputs = {name: _input(explorer, name) for name in explorer.controls}
     paused = False

@@ -6,11 +6,11 @@ import os
 import sys
 
 import matplotlib
-import matplotlib.image
 import nbformat
 import numpy as np
 import pytest
 from jupyterlab_driver import holding, jupyterlab, run_all, show_explorer
+from PIL import Image
 
 from astrobook.explore import Axis, Dots, HLine, Line, Panel, Stems, VLine
 from astrobook.explore._figure import MovingPicture, Picture
@@ -30,8 +30,8 @@ def result(count, level):
     return marks | {"level": (np.array([level]),)}
 
 
-def pixels(png):
-    return matplotlib.image.imread(io.BytesIO(png))[..., :3]
+def pixels(file):
+    return np.asarray(Image.open(io.BytesIO(file)).convert("RGB")) / 255
 
 
 @pytest.mark.parametrize("style", [{}, {"figure.facecolor": "none", "figure.dpi": 72}])
@@ -39,7 +39,8 @@ def test_a_redraw_has_the_pixels_of_a_new_picture_whatever_came_before(style):
     with matplotlib.rc_context(style):
         moving = MovingPicture(PANELS)
         for each in (result(3000, 0.5), result(2, 0), result(0, math.nan), result(40, 1)):
-            np.testing.assert_array_equal(pixels(moving.redraw(each)), pixels(Picture(PANELS).draw(each)))
+            # JPEG blurs an edge a little. The palest mark, left behind or left out, would differ by 0.46.
+            assert np.abs(pixels(moving.redraw(each)) - pixels(Picture(PANELS).draw(each))).max() < 0.15
 
 
 # The model is as slow as the test wants: it does not return while the file "hold" exists.

@@ -13,8 +13,8 @@ import quantities as pq
 from matplotlib.colors import to_rgb
 from scipy import stats
 
+from astrobook._palette import DARK_COLORS
 from astrobook.explore import Axis, Choice, Dots, Explorer, HLine, Line, Panel, Slider, Stems, VLine, frozen_poisson
-from astrobook.explore._page import DARK_COLORS
 from astrobook.explore._widgets import widget
 from astrolib.plot import COLORS
 
