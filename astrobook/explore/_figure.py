@@ -22,11 +22,12 @@ _WIDTH = 7.0  # inches
 class Picture:
     """A figure that is laid out once and then redrawn with new numbers, so that its axes hold still."""
 
-    def __init__(self, panels: Sequence[Panel]) -> None:
+    def __init__(self, panels: Sequence[Panel], width: int = 910) -> None:
+        """``width`` is in pixels."""
         rows = arrange(panels)
         heights = [1.9 + 1.3 * max(map(len, row)) for row in rows]
         # Not through pyplot, which would show the figure a second time under the cell.
-        self._figure = Figure(figsize=(_WIDTH, sum(heights)), dpi=130, layout="constrained")
+        self._figure = Figure(figsize=(_WIDTH, sum(heights)), dpi=width / _WIDTH, layout="constrained")
         self._lines: list[tuple[Panel, Mark, Line2D]] = []
         grid = self._figure.add_gridspec(len(rows), 2, height_ratios=heights)
         for i, row in enumerate(rows):
@@ -49,7 +50,7 @@ class Picture:
         if caption:
             self._figure.supxlabel(_wrap(caption, 112), x=0.01, ha="left", size=8.5)
         png = io.BytesIO()
-        self._figure.savefig(png, format="png", dpi=130, facecolor="white")
+        self._figure.savefig(png, format="png", dpi="figure", facecolor="white")
         self._figure.set_layout_engine("none")
         return png.getvalue()
 
@@ -57,8 +58,8 @@ class Picture:
 class MovingPicture(Picture):
     """A picture quick enough to follow a slider. Axes and text, which take nearly all the time, are drawn once."""
 
-    def __init__(self, panels: Sequence[Panel]) -> None:
-        super().__init__(panels)
+    def __init__(self, panels: Sequence[Panel], width: int) -> None:
+        super().__init__(panels, width)
         self._figure.set_facecolor("white")
         self._canvas = FigureCanvasAgg(self._figure)
         # The spines lie over the marks, so they too stay out of the background.

@@ -10,12 +10,14 @@ from astrobook.explore._declaration import Declaration
 from astrobook.explore._figure import MovingPicture
 from astrobook.explore._labels import as_html, as_plain
 
+_PIXELS = 756  # drawn as wide as it is shown, since rescaling slows a browser that has no graphics card
+
 
 def widget(explorer: Declaration) -> widgets.VBox:
     """The title, the buttons, the controls, the picture and the note."""
-    picture = MovingPicture(explorer.panels)
+    picture = MovingPicture(explorer.panels, _PIXELS)
     # No tooltip: JupyterLab fails to draw an Image that has one.
-    image = widgets.Image(format="jpeg", layout={"width": "100%", "max_width": "760px"})
+    image = widgets.Image(format="jpeg", layout={"width": "100%", "max_width": f"{_PIXELS}px"})
     note = widgets.HTML()
     inputs = {name: _input(explorer, name) for name in explorer.controls}
     paused = False

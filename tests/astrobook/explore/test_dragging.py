@@ -37,10 +37,10 @@ def pixels(file):
 @pytest.mark.parametrize("style", [{}, {"figure.facecolor": "none", "figure.dpi": 72}])
 def test_a_redraw_has_the_pixels_of_a_new_picture_whatever_came_before(style):
     with matplotlib.rc_context(style):
-        moving = MovingPicture(PANELS)
+        moving = MovingPicture(PANELS, 700)
         for each in (result(3000, 0.5), result(2, 0), result(0, math.nan), result(40, 1)):
             # JPEG blurs an edge a little. The palest mark, left behind or left out, would differ by 0.46.
-            assert np.abs(pixels(moving.redraw(each)) - pixels(Picture(PANELS).draw(each))).max() < 0.15
+            assert np.abs(pixels(moving.redraw(each)) - pixels(Picture(PANELS, 700).draw(each))).max() < 0.15
 
 
 # The model is as slow as the test wants: it does not return while the file "hold" exists.
