@@ -5,7 +5,7 @@
 Each page is opened in Chromium with its prose and the cells that its explorers need. Each slider is dragged with the
 mouse, with the others at their defaults: first from end to end in steps, each of which waits for its picture, and then
 back in a quarter of a second or so, without waiting. A time runs from the mouse event that moved the slider until the
-last picture has been painted. "Settling" is that time for the fast drag's last move, on the slowest slider; it can span
+last picture is on the screen. "Settling" is that time for the fast drag's last move, on the slowest slider; it can span
 two redraws. A step that leaves the picture as it was is not counted, and none is left out as a warm-up.
 The exit status is 1 if an explorer's 95th percentile exceeds 100 ms.
 """
@@ -32,26 +32,28 @@ STEPS = 8
 
 # Gives a function that waits until all is quiet, and returns the time from the last step to the last picture.
 STOPWATCH = """root => {
-    // A task queued from a frame's callback runs once that frame is painted.
-    const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     const image = root.querySelector("img"), unanswered = new Set();
-    let moved, stepped = 0, shown = Promise.resolve(0);
+    let moved, stepped = 0, shown = 0, showing = image.src;
     window.addEventListener("mousemove", (event) => { moved = event.timeStamp; }, true);
     new MutationObserver((changes) => {
         if (changes.some(({target, oldValue}) => target.ariaValueNow !== oldValue)) stepped = moved;
     }).observe(root, {subtree: true, attributeFilter: ["aria-valuenow"], attributeOldValue: true});
-    new MutationObserver(() => {
-        shown = image.decode().then(painted).then(() => performance.now(), () => 0);  // a newer picture overtook it
-    }).observe(image, {attributeFilter: ["src"]});
+    // Chromium's own record of when a picture reached the screen. Awaiting image.decode() would decode it twice.
+    image.setAttribute("elementtiming", "picture");
+    new PerformanceObserver((list) => {
+        for (const {element, renderTime} of list.getEntries()) {
+            if (element === image) [showing, shown] = [image.src, renderTime];
+        }
+    }).observe({type: "element"});
     window.jupyterapp.shell.currentWidget.sessionContext.session.kernel.anyMessage.connect((_, {msg, direction}) => {
         if (direction === "send" && msg.header.msg_type === "comm_msg") unanswered.add(msg.header.msg_id);
         if (msg.content.execution_state === "idle") unanswered.delete(msg.parent_header.msg_id);
     });
     return async () => {
-        for (let quiet = 0; quiet < 2; quiet = unanswered.size ? 0 : quiet + 1) {
+        for (let quiet = 0; quiet < 2; quiet = unanswered.size || showing !== image.src ? 0 : quiet + 1) {
             await new Promise((done) => setTimeout(done, 8));
         }
-        const time = await shown - stepped;
+        const time = shown - stepped;
         stepped = Infinity;
         return time > 0 ? time : null;
     };

@@ -1,5 +1,6 @@
 """An explorer in a running kernel: ipywidgets that call the Python model."""
 
+import base64
 import html
 from typing import Any
 
@@ -17,7 +18,7 @@ def widget(explorer: Declaration) -> widgets.VBox:
     """The title, the buttons, the controls, the picture and the note."""
     picture = MovingPicture(explorer.panels, _PIXELS)
     # No tooltip: JupyterLab fails to draw an Image that has one.
-    image = widgets.Image(format="jpeg", layout={"width": "100%", "max_width": f"{_PIXELS}px"})
+    image = widgets.Image(format="url", layout={"width": "100%", "max_width": f"{_PIXELS}px"})
     note = widgets.HTML()
     inputs = {name: _input(explorer, name) for name in explorer.controls}
     paused = False
@@ -31,7 +32,9 @@ def widget(explorer: Declaration) -> widgets.VBox:
             note.value = f"<b>The model failed here.</b> {type(error).__name__}: {html.escape(str(error))}"
             image.layout.visibility = "hidden"
         else:
-            image.value, note.value = picture.redraw(result), as_html(result["note"])
+            # Given as bytes, it would go through the browser's blob store, and be a frame later.
+            image.value = b"data:image/jpeg;base64," + base64.b64encode(picture.redraw(result))
+            note.value = as_html(result["note"])
             image.layout.visibility = "visible"
 
     def button(title: str, settings: Settings) -> widgets.Button:

@@ -123,9 +123,10 @@ def test_a_student_runs_a_chapter_and_moves_a_slider(browser, image):
         explorer = show_explorer(tab)
         picture = explorer.locator("img.widget-image")
         picture.scroll_into_view_if_needed()
-        before, address = picture.screenshot(), picture.get_attribute("src")
+        before, note = picture.screenshot(), explorer.locator(".widget-html").last
+        said = note.inner_text()
         explorer.locator(".noUi-handle").first.drag_to(explorer.locator(".widget-readout").first)
-        explorer.locator(f"img.widget-image:not([src='{address}'])").wait_for()
+        note.filter(has_not_text=said).wait_for()
         picture.evaluate("(image) => image.decode()")
         assert picture.screenshot() != before
 
