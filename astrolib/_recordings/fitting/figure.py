@@ -34,7 +34,7 @@ def draw(data: Data, residuals: list[Array], fitted: Array) -> Figure:
         line = top.plot(spike, fits[sweeps[0]], color=COLORS["ink"])
         bottom.plot(spike, np.transpose([residuals[k] for k in sweeps]), "o", **dots)
         bottom.axhline(0, color=COLORS["ink"], linewidth=0.8)
-        top.set_title(_title([data.names[k] for k in sweeps], data.trains[sweeps[0]]), parse_math=False)
+        top.set_title(_title([data.names[k] for k in sweeps], data.trains[sweeps[0]]), parse_math=False, size=9)
         top.tick_params(labelbottom=False)
         bottom.set_xlabel("spike number")
         bottom.xaxis.set_major_locator(MaxNLocator(4, integer=True))

@@ -83,7 +83,7 @@ def test_each_of_the_21_figures_is_judged_and_no_panel_twice(entries):
 def test_the_readme_counts_the_figures_verdicts(entries):
     verdicts = [entry.verdict for entry in entries.values() if entry.source.startswith("Figure ")]
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    headline = re.search(r"Of the (\d+) rows for .*? The switch", readme)[0]
+    headline = re.search(r"Of the (\d+) rows for .*? not reproduced", readme)[0]
     assert list(map(int, re.findall(r"\d+", headline))) == [len(verdicts), 21, *map(verdicts.count, Verdict)]
 
 
