@@ -4,18 +4,16 @@ Each chapter gets a new server and is run through Chromium, widgets included. Li
 """
 
 import os
-import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from browsing import chromium
 
 from astrobook.publish.notebooks import page_notebooks, save
 from astrobook.sources import ROOT
 
-sys.path += [str(ROOT / "tests"), str(ROOT / "tests" / "support")]
-from conftest import OFFLINE  # noqa: E402
+sys.path.append(str(ROOT / "tests" / "support"))
 from jupyterlab_driver import jupyterlab, run_all  # noqa: E402
 
 LIMIT_MB = 1000
@@ -24,8 +22,7 @@ LIMIT_MB = 1000
 def main(names: list[str]) -> int:
     peaks = []
     print("| Notebook | Before running (MB) | Peak (MB) |\n|---|---:|---:|")
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         for name, notebook in page_notebooks(ROOT).items():
             if all(cell.cell_type != "code" for cell in notebook.cells) or (names and name not in names):
                 continue

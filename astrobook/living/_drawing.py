@@ -83,10 +83,15 @@ def _gauge(sheet: Sheet, x: float, y: float, level: float, label: str, color: st
     sheet.labels.append((x, y + 17, label, "ink"))
 
 
+def _filled(place: int, x: float) -> float:
+    """How full one docking site is when the pool holds ``x``. Place 0 is the first to empty."""
+    return _unit(len(_SITES) * x - (len(_SITES) - 1 - place))
+
+
 def _draw_terminal(sheet: Sheet, m: Moment) -> None:
-    sites, spark, current = len(_SITES), 0.0, 0.0
+    spark, current = 0.0, 0.0
     for place, site in enumerate(_SITES):
-        filled = _unit(sites * m.x - (sites - 1 - place))
+        filled = _filled(place, m.x)
         sheet.lines.append(([34 + 18 * site, 46 + 18 * site], [153, 153], 2, "muted", 0.8))
         _vesicle(sheet, 40 + 18 * site, 143 - 12 * (1 - filled) ** 2, filled**0.5, "depression", filled**0.5)
     for k in range(24):
@@ -99,9 +104,7 @@ def _draw_terminal(sheet: Sheet, m: Moment) -> None:
             continue
         spark, current = max(spark, 1 - age / 0.1), current + r.RR[i] * math.exp(-age / 0.2)
         for place, site in enumerate(_SITES):  # each site gives up its share of what the spike took from x
-            share = _unit(sites * r.x[i] - (sites - 1 - place)) - _unit(
-                sites * (r.x[i] - r.RR[i]) - (sites - 1 - place)
-            )
+            share = _filled(place, r.x[i]) - _filled(place, r.x[i] - r.RR[i])
             fused = _unit(age / 0.25)
             _vesicle(sheet, 40 + 18 * site, 143 + 13 * fused**0.5, 1 - 0.6 * fused, "depression", share * (1 - fused))
             for k in range(round(8 * share)):

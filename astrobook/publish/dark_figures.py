@@ -1,6 +1,6 @@
 """Write a twin of each figure for the dark theme, in the colours that the explorers have there.
 
-Recolouring the pixels is several times quicker than drawing each figure twice, and asks nothing of a page's code.
+Recolouring the pixels spares drawing each figure twice, and asks nothing of a page's code.
 """
 
 from concurrent.futures import ThreadPoolExecutor
