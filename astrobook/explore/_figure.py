@@ -3,11 +3,13 @@
 import io
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
@@ -68,17 +70,29 @@ class MovingPicture(Picture):
             artist.set_animated(True)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+        self._palette = _palette({COLORS[mark.color] for panel in panels for mark in panel.marks})
 
     def redraw(self, result: Mapping[str, Any]) -> bytes:
-        """What ``draw`` would give, as a JPEG. Writing and decoding a PNG would add some 15 ms to each step."""
+        """What ``draw`` would give, in at most 256 colours, which are quicker to write, to send and to decode."""
         for panel, mark, line in self._lines:
             _update(line, mark, panel, result)
         self._canvas.restore_region(self._background)
         for artist in self._foreground:
             self._figure.draw_artist(artist)
-        jpeg, pixels = io.BytesIO(), np.asarray(self._canvas.buffer_rgba())
-        Image.fromarray(pixels).convert("RGB").save(jpeg, "jpeg", quality=94, subsampling=0)
-        return jpeg.getvalue()
+        png, pixels = io.BytesIO(), Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+        pixels.quantize(palette=self._palette, dither=Image.Dither.NONE).save(png, "png", compress_level=1)
+        return png.getvalue()
+
+
+def _palette(colors: set[str]) -> Image.Image:
+    """White, the tints of each colour for its smooth edges, and in the room left, those of each two that cross."""
+    inks = np.array([to_rgb(color) for color in ("black", *sorted(colors))])
+    blends = np.array([(one + other) / 2 for one, other in combinations(inks, 2)])
+    levels = 15, min(15, (255 - 15 * len(inks)) // len(blends))
+    tints = [np.linspace(each, 1, n, endpoint=False) for each, n in zip((inks, blends), levels, strict=True)]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.round(255 * np.vstack([np.ones(3), *tints[0], *tints[1]])).astype(np.uint8).tobytes())
+    return palette
 
 
 def _wrap(label: str, width: int) -> str:

@@ -11,7 +11,7 @@ from astrobook.explore._declaration import Declaration
 from astrobook.explore._figure import MovingPicture
 from astrobook.explore._labels import as_html, as_plain
 
-_PIXELS = 756  # drawn as wide as it is shown, since rescaling slows a browser that has no graphics card
+_PIXELS = 672  # 96 to the inch. Drawn as wide as it is shown, since rescaling slows a browser that has no graphics card
 
 
 def widget(explorer: Declaration) -> widgets.VBox:
@@ -33,7 +33,7 @@ def widget(explorer: Declaration) -> widgets.VBox:
             image.layout.visibility = "hidden"
         else:
             # Given as bytes, it would go through the browser's blob store, and be a frame later.
-            image.value = b"data:image/jpeg;base64," + base64.b64encode(picture.redraw(result))
+            image.value = b"data:image/png;base64," + base64.b64encode(picture.redraw(result))
             note.value = as_html(result["note"])
             image.layout.visibility = "visible"
 

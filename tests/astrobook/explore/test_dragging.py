@@ -10,10 +10,11 @@ import nbformat
 import numpy as np
 import pytest
 from jupyterlab_driver import holding, jupyterlab, run_all, show_explorer
-from PIL import Image
+from PIL import Image, ImageColor
 
 from astrobook.explore import Axis, Dots, HLine, Line, Panel, Stems, VLine
 from astrobook.explore._figure import MovingPicture, Picture
+from astrolib.plot import COLORS
 
 TIME, RATE, Y = Axis("time (s)", 0, 10), Axis("f_{in} (Hz)", 0.1, 10, log=True), Axis("RR", 0, 1)
 PANELS = [
@@ -39,8 +40,18 @@ def test_a_redraw_has_the_pixels_of_a_new_picture_whatever_came_before(style):
     with matplotlib.rc_context(style):
         moving = MovingPicture(PANELS, 700)
         for each in (result(3000, 0.5), result(2, 0), result(0, math.nan), result(40, 1)):
-            # JPEG blurs an edge a little. The palest mark, left behind or left out, would differ by 0.46.
-            assert np.abs(pixels(moving.redraw(each)) - pixels(Picture(PANELS, 700).draw(each))).max() < 0.15
+            redrawn, new = pixels(moving.redraw(each)), pixels(Picture(PANELS, 700).draw(each))
+            # The palette lacks the mixtures of three colours. The palest mark, left out, would differ by 0.46.
+            assert np.abs(redrawn - new).max() < 0.2
+            assert (redrawn[(new == 1).all(axis=2)] == 1).all()
+
+
+@pytest.mark.parametrize("roles", [["recovery"], list(COLORS)])
+def test_a_redraw_keeps_each_marks_own_colour(roles):
+    picture = MovingPicture([Panel(TIME, Y, [Dots(role, role) for role in roles])], 700)
+    png = picture.redraw({role: (np.array([k + 0.5]), np.array([0.5])) for k, role in enumerate(roles)})
+    found = {rgb for _, rgb in Image.open(io.BytesIO(png)).convert("RGB").getcolors()}
+    assert found >= {ImageColor.getrgb(COLORS[role]) for role in roles}
 
 
 # The model is as slow as the test wants: it does not return while the file "hold" exists.
