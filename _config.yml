@@ -60,6 +60,7 @@ sphinx:
     togglebutton_hint_hide: Hide
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false  # or each array is given its type, which fills two lines
     napoleon_use_ivar: true
     napoleon_use_param: false
     napoleon_use_rtype: false

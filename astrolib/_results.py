@@ -54,11 +54,10 @@ class Response(Arrays):
 class Trials(Sequence[Response]):
     """Responses to several trains. ``trials[i]`` is the ``Response`` of trial ``i``, counted from 0.
 
-    The arrays below hold every spike, trial after trial. So two neighbours in them are a pair of
-    spikes only where their ``trial`` is the same.
+    The arrays ``t`` (read-only), ``u``, ``x``, ``U0`` and ``RR`` hold every spike, trial after trial. So two
+    neighbours in them are a pair of spikes only where their ``trial`` is the same.
 
     Attributes:
-        t, u, x, U0, RR: As in a ``Response``. ``t`` is read-only.
         trial: The trial that each spike belongs to.
         labels (tuple): If the trials came from a dict, its keys. ``trials["7"]`` is then the one with the key "7" or 7.
 
