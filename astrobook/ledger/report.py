@@ -102,7 +102,8 @@ def summary(ledger: Mapping[str, list[Entry]]) -> str:
     """The number of each verdict by section, and the figures by verdict."""
     everything = [entry for entries in ledger.values() for entry in entries]
     drawn = [entry for entry in everything if entry.source.startswith("Figure ")]
-    table = [f"| Part of the paper | {' | '.join(_MARKS.values())} |", "|:--" + "|--:" * len(_MARKS) + "|"]
+    heads = " | ".join(mark.replace("\u00a0", " ", 1) for mark in _MARKS.values())  # or a phone would hide the last
+    table = [f"| Part of the paper | {heads} |", "|:--" + "|--:" * len(_MARKS) + "|"]
     for name, entries in {**ledger, f"**All {len(everything)} rows**": everything}.items():
         counts = Counter(entry.verdict for entry in entries)
         table.append(f"| {name} | {' | '.join(str(counts[verdict]) for verdict in _MARKS)} |")

@@ -5,15 +5,15 @@ import re
 from docutils import nodes
 from sphinx.application import Sphinx
 
-_BEFORE_UNIT = re.compile(r"(?<=\d)\s(?=(?:s|ms|Hz|µM|mM|pA|MB|GB)\b)")
-_BEFORE_NUMBER = re.compile(r"(?:(?<=\bFig\.)|(?<=\bFigure)|(?<=\b[Cc]hapter))\s(?=S?\d)")
-_PUNCTUATION = re.compile(r"[.,;:?)]+")
+_BEFORE_UNIT = re.compile(r"(?<=\d)\s(?=(?:s|ms|Hz|µM|mM|nM|µm|nm|mV|pA|MB|GB)\b)")
+_BEFORE_NUMBER = re.compile(r"\b(Fig\.|Figure|Table|Exercise|Appendix|[Cc]hapter|[Ee]quation)\s(?=S?\d|[A-C]\d?\b)")
+_PUNCTUATION = re.compile(r"(?:['’]s\b|/s\b|[.,;:?)])+")
 _VERBATIM = (nodes.FixedTextElement, nodes.literal, nodes.math, nodes.raw)
 
 
 def bind(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for text in list(doctree.findall(nodes.Text)):
-        bound = _BEFORE_NUMBER.sub("\N{NO-BREAK SPACE}", _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text))
+        bound = _BEFORE_NUMBER.sub("\\1\N{NO-BREAK SPACE}", _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text))
         if bound != text and not isinstance(text.parent, _VERBATIM):
             text.parent.replace(text, nodes.Text(bound))
     if app.builder.format == "html":

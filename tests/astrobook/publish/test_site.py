@@ -22,6 +22,10 @@ PROSE = """() => {
     article.querySelectorAll("mjx-container, pre, code, .sig, script, style, noscript").forEach((el) => el.remove());
     return article.textContent;
 }"""
+# Code may scroll, and so may a formula that sympy wrote.
+CUT_OFF = """() => [...document.querySelectorAll(
+    "article :is(.cell_output pre, .pst-scrollable-table-container, div.math:not(.cell_output *) > mjx-container)"
+)].filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.textContent.slice(0, 80))"""
 
 # axe would spend most of its time on MathJax's markup, and on thousands of code tokens in a dozen colours.
 THIN_OUT = """() => {
@@ -58,6 +62,7 @@ def test_a_page_reads_well_offline_on_a_phone_and_in_both_themes(site, tab, name
     assert tab.evaluate("[...document.images].filter((image) => !image.naturalWidth).map((image) => image.src)") == []
     for box in ("html", ".bd-article-container"):
         assert tab.eval_on_selector(box, "(box) => box.scrollWidth - box.clientWidth") <= 0, f"{box} scrolls sideways"
+    assert tab.evaluate(CUT_OFF) == []
 
     tab.evaluate(THIN_OUT)
     settle(tab)

@@ -106,6 +106,7 @@ def stock(tmp_path_factory):
     """A book that ``jupyter-book build`` has built, for a user whose own python3 kernel is broken."""
     root = tmp_path_factory.mktemp("stock")
     prose = "# One\n\nIn chapter 2, 3 spikes at 5 Hz give $U_0$, and `print('5 Hz')` stays.\n"
+    prose += "\nTable S1 and equation 4 have $u$'s rate, $2$/s. Appendix C does too, as the equation Brian solves.\n"
     figure = cell("import matplotlib.pyplot as plt; plt.figure(figsize=(1, 1)).add_subplot();", "remove-input")
     write_book(root, prose + cell("print('took 7 ms')") + figure)
     config = (root / "_config.yml").read_text(encoding="utf-8")
@@ -148,5 +149,6 @@ def test_units_and_punctuation_are_bound_in_prose_and_code_is_left_alone(stock):
     page = stock / "_build" / "html" / "book" / "ch1.html"
     article = BeautifulSoup(page.read_text("utf-8"), "html.parser").article
     assert article.p.text == "In chapter\xa02, 3 spikes at 5\xa0Hz give \\(U_0\\), and print('5 Hz') stays."
-    assert article.select_one(".unbroken").text == "\\(U_0\\),"
+    assert [part.text for part in article.select(".unbroken")] == ["\\(U_0\\),", "\\(u\\)’s", "\\(2\\)/s."]
+    assert re.findall(r"\w+\xa0\w+", article.select("p")[1].text) == ["Table\xa0S1", "equation\xa04", "Appendix\xa0C"]
     assert [pre.text.strip() for pre in article.select("pre")[:2]] == ["print('took 7 ms')", "took 7 ms"]
