@@ -8,7 +8,7 @@ import numpy as np
 
 from astrolib import _checks as check
 from astrolib._recordings.reading import names
-from astrolib._recordings.reading.cells import to_number
+from astrolib._recordings.reading.cells import is_number, to_number
 from astrolib._recordings.reading.table import BY_LINE, Table, listed
 
 Names: TypeAlias = str | Sequence[str] | None
@@ -24,17 +24,18 @@ def matching(columns: Iterable[str], *patterns: re.Pattern[str]) -> list[str]:
     return [name for name in columns if any(pattern.search(names.words(name)) for pattern in patterns)]
 
 
-def label_columns(table: Table, by: Names) -> list[str]:
-    """The columns that tell one train from another."""
+def label_columns(table: Table, by: Names, pulse_rows: bool = False) -> list[str]:
+    """The columns that tell trains apart. One called "rate", "ROI" or "Drug" may hold measurements instead."""
     if by is not None:
         return named(table, "by", by)
-    labels = []
-    for name in matching(list(table.columns), names.LABEL):
-        cells = table.columns[name]
-        measured = len(set(cells)) > max(2, len(cells) / 2) and any(re.search(r"\d[.,]\d", cell) for cell in cells)
-        if any(cells) and not measured:  # a column called "rate" or "ROI" may hold measurements
-            labels.append(name)
-    return labels
+    one_train = pulse_rows and any(counts(table.columns[name]) for name in matching(table.columns, names.PULSE))
+    return [name for name in matching(table.columns, names.LABEL) if _are_labels(table.columns[name], one_train)]
+
+
+def _are_labels(cells: list[str], one_train: bool) -> bool:
+    fractions = len(set(cells)) > max(2, len(cells) / 2) and any(re.search(r"\d[.,]\d", cell) for cell in cells)
+    one_per_pulse = one_train and len(set(filter(is_number, cells))) > 0.75 * len(cells)
+    return any(cells) and not (fractions or one_per_pulse)
 
 
 def trace_labels(table: Table) -> list[str]:

@@ -99,7 +99,7 @@ def read_amplitudes(
     with opened(path, where, sheet, decimal, encoding, one_column=counted) as table:
         counted = counted or not (time or table.unnamed or columns.time_columns(table, [], unit))
         table = with_names(table) if counted else table
-        labels = columns.label_columns(table, by)
+        labels = columns.label_columns(table, by, counted and pulses != "columns")
         for name in matching(labels, names.SOURCE) if by is None else []:
             doubts.refuse_several(table, name, where, pool=labels)
         if counted:

@@ -142,6 +142,22 @@ def test_a_table_with_times_keeps_its_first_row_and_its_names(save):
     assert list(al.read_amplitudes(path, by="column 1")) == ["run 1", "run 2"]
 
 
+@pytest.mark.parametrize("name", ["Drug", "Treatment", "Cell", "Condition"])
+@pytest.mark.parametrize("sizes", [[-50, -61, -62, -58, -40], [5, 9, 9, 7, 6]])
+def test_whole_amplitudes_under_a_labels_name_are_offered_as_a_column(save, name, sizes):
+    rows = "".join(f"{k},{100 - k},{90 - k},{size},{2 * size}\n" for k, size in enumerate(sizes, 1))
+    path, t = save(f"Pulse,Control,,{name},\n{rows}"), np.arange(5) / 25
+    with pytest.raises(ValueError, match=f"'{name}', 'column 5' could each hold amplitudes. Choose, as in column="):
+        al.read_amplitudes(path, rate=25)
+    trains = al.read_amplitudes(path, rate=25, column=[name, "column 5"])
+    assert_allclose(list(trains.values()), [(t, sizes), (t, 2 * np.array(sizes))])
+
+
+def test_sweeps_are_not_merged_where_the_pulses_are_numbered_straight_through(save):
+    with pytest.raises(ValueError, match="lose count on line 4"):
+        al.read_amplitudes(save("pulse,sweep,amp\n1,1,9\n2,1,7\n3,2,8\n4,2,6\n5,3,9\n"), rate=25)
+
+
 def test_the_fit_takes_a_dataframe_in_either_layout():
     truth, rates = al.Synapse(0.3, 2.5, 7), [4, 15, 60]
     rows = [-200 * al.simulate(truth, np.arange(6) / rate).RR for rate in rates]
