@@ -20,6 +20,11 @@ def as_html(label: str) -> str:
     return SUBSCRIPT.sub(r"<sub>\1</sub>", html.escape(label))
 
 
+def as_description(label: str) -> str:
+    """For the label of one of ipywidgets' controls, from which JupyterLab would strip a ``<sub>``."""
+    return SUBSCRIPT.sub(r'<span style="font-size: 80%; position: relative; top: 0.3em">\1</span>', html.escape(label))
+
+
 def as_plain(label: str) -> str:
     """For places that cannot show a subscript, such as an attribute that a screen reader speaks."""
     return SUBSCRIPT.sub(r"\1", label)

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from astrobook.explore._controls import Settings, Slider
 from astrobook.explore._declaration import Declaration
 from astrobook.explore._figure import MovingPicture
-from astrobook.explore._labels import as_html, as_plain
+from astrobook.explore._labels import as_description, as_html, as_plain
 
 _PIXELS = 672  # 96 to the inch. Drawn as wide as it is shown, since rescaling slows a browser that has no graphics card
 
@@ -66,7 +66,7 @@ def _input(explorer: Declaration, name: str) -> widgets.ValueWidget:
     common = {
         "options": [(as_plain(text), value) for value, text in explorer.stops[name].items()],
         "value": control.value,
-        "description": as_html(control.label),
+        "description": as_description(control.label),
         "style": {"description_width": "130px"},
         "layout": {"width": "370px"},
     }

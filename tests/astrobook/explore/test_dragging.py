@@ -68,7 +68,7 @@ def model(level):
         raise ValueError("too low")
     return {"level": level, "note": f"The level is {level}."}
 
-controls = [Slider("level", "level", 0, 40, 4, step=1)]
+controls = [Slider("level", "L_{0}", 0, 40, 4, step=1)]
 panels = [Panel(Axis("x", 0, 1), Axis("y", 0, 41), [HLine("level")])]
 Explorer(model, title="A level", alt="A level line.", controls=controls, panels=panels)
 """
@@ -100,6 +100,8 @@ def picture(explorer):
 def test_the_picture_follows_a_drag_with_no_backlog(explorer, tmp_path):
     """One test, because JupyterLab is slow to start."""
     slider, seen = explorer.locator(".widget-slider"), [picture(explorer)]
+    label, subscript = slider.locator("label").bounding_box(), slider.locator("label span").bounding_box()
+    assert subscript["y"] + subscript["height"] / 2 > label["y"] + label["height"] / 2 + 2
     with holding(slider) as move:
         for level in (20, 30):
             move(level / 40)

@@ -4,6 +4,7 @@ import base64
 import io
 import itertools
 import math
+import re
 
 import ipywidgets
 import matplotlib.image
@@ -132,7 +133,8 @@ def test_neighbouring_seeds_give_independent_trains():
 def test_widgets_call_the_python_model():
     _, buttons, controls, image, note = widget(declare()._declared).children
     (level, rate, shape), (high, reset), start = controls.children, buttons.children, bytes(image.value)
-    assert (level.description, rate.label, note.value) == ("U<sub>0</sub>", "2 Hz", "U<sub>0</sub> is 0.25 at 2 Hz.")
+    assert re.fullmatch("U<span .*>0</span>", level.description)
+    assert (rate.label, note.value) == ("2 Hz", "U<sub>0</sub> is 0.25 at 2 Hz.")
     rate.value = 5.0
     assert "at 5 Hz" in note.value and bytes(image.value) != start
     high.click()
