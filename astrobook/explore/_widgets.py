@@ -33,7 +33,7 @@ def widget(explorer: Declaration) -> widgets.VBox:
             image.layout.visibility = "hidden"
         else:
             # Given as bytes, it would go through the browser's blob store, and be a frame later.
-            image.value = b"data:image/png;base64," + base64.b64encode(picture.redraw(result))
+            image.value = b"data:image/gif;base64," + base64.b64encode(picture.redraw(result))
             note.value = as_html(result["note"])
             image.layout.visibility = "visible"
 

@@ -49,8 +49,8 @@ def test_a_redraw_has_the_pixels_of_a_new_picture_whatever_came_before(style):
 @pytest.mark.parametrize("roles", [["recovery"], list(COLORS)])
 def test_a_redraw_keeps_each_marks_own_colour(roles):
     picture = MovingPicture([Panel(TIME, Y, [Dots(role, role) for role in roles])], 700)
-    png = picture.redraw({role: (np.array([k + 0.5]), np.array([0.5])) for k, role in enumerate(roles)})
-    found = {rgb for _, rgb in Image.open(io.BytesIO(png)).convert("RGB").getcolors()}
+    gif = picture.redraw({role: (np.array([k + 0.5]), np.array([0.5])) for k, role in enumerate(roles)})
+    found = {rgb for _, rgb in Image.open(io.BytesIO(gif)).convert("RGB").getcolors()}
     assert found >= {ImageColor.getrgb(COLORS[role]) for role in roles}
 
 

@@ -41,7 +41,7 @@ for box in [each for each in ipywidgets.Widget.widgets.values() if isinstance(ea
     before = bytes(picture.value)
     for control in controls.children:
         control.index = (control.index + 1) % len(control.options)
-    assert before.startswith(b"data:image/png") and bytes(picture.value) != before, note.value
+    assert before.startswith(b"data:image/gif") and bytes(picture.value) != before, note.value
     print("moved")
 """
 
