@@ -24,12 +24,12 @@ _WIDTH = 7.0  # inches
 class Picture:
     """A figure that is laid out once and then redrawn with new numbers, so that its axes hold still."""
 
-    def __init__(self, panels: Sequence[Panel], width: int = 910) -> None:
-        """``width`` is in pixels."""
+    def __init__(self, panels: Sequence[Panel], width: int = 910, margin: float = 0.7) -> None:
+        """``width`` is in pixels, and ``margin`` is the height for a title and a caption, in inches."""
         rows = arrange(panels)
         heights = [2.3 + 0.8 * max(map(len, row)) for row in rows]
         # Not through pyplot, which would show the figure a second time under the cell.
-        self._figure = Figure(figsize=(_WIDTH, sum(heights)), dpi=width / _WIDTH, layout="constrained")
+        self._figure = Figure(figsize=(_WIDTH, sum(heights) + margin), dpi=width / _WIDTH, layout="constrained")
         self._lines: list[tuple[Panel, Mark, Line2D]] = []
         grid = self._figure.add_gridspec(len(rows), 2, height_ratios=heights)
         for i, row in enumerate(rows):
@@ -61,7 +61,7 @@ class MovingPicture(Picture):
     """A picture quick enough to follow a slider. Axes and text, which take nearly all the time, are drawn once."""
 
     def __init__(self, panels: Sequence[Panel], width: int) -> None:
-        super().__init__(panels, width)
+        super().__init__(panels, width, margin=0)
         self._figure.set_facecolor("white")
         self._canvas = FigureCanvasAgg(self._figure)
         # The spines lie over the marks, so they too stay out of the background.

@@ -81,6 +81,8 @@ def _keep_titles_with_their_text(doctree: nodes.document) -> None:
         bold_line = parts == [nodes.strong] and isinstance(node.parent, nodes.section | nodes.compound)
         if isinstance(node, nodes.Admonition) or bold_line:
             lines = 12 if "question" in node["classes"] else 6  # a question stays whole
+            if isinstance(node.parent.parent, nodes.section) and isinstance(node.previous_sibling(), nodes.title):
+                node, lines = node.parent, lines + 4  # or its heading would be left behind
             node.parent.insert(node.parent.index(node), _raw(rf"\par\Needspace{{{lines}\baselineskip}}"))
 
 

@@ -40,7 +40,7 @@ def test_a_redraw_has_the_pixels_of_a_new_picture_whatever_came_before(style):
     with matplotlib.rc_context(style):
         moving = MovingPicture(PANELS, 700)
         for each in (result(3000, 0.5), result(2, 0), result(0, math.nan), result(40, 1)):
-            redrawn, new = pixels(moving.redraw(each)), pixels(Picture(PANELS, 700).draw(each))
+            redrawn, new = pixels(moving.redraw(each)), pixels(Picture(PANELS, 700, margin=0).draw(each))
             # The palette lacks the mixtures of three colours. The palest mark, left out, would differ by 0.46.
             assert np.abs(redrawn - new).max() < 0.2
             assert (redrawn[(new == 1).all(axis=2)] == 1).all()
