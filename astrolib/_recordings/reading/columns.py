@@ -29,13 +29,13 @@ def label_columns(table: Table, by: Names, pulse_rows: bool = False) -> list[str
     if by is not None:
         return named(table, "by", by)
     one_train = pulse_rows and any(counts(table.columns[name]) for name in matching(table.columns, names.PULSE))
-    return [name for name in matching(table.columns, names.LABEL) if _are_labels(table.columns[name], one_train)]
+    return [name for name in matching(table.columns, names.LABEL) if _are_labels(name, table.columns[name], one_train)]
 
 
-def _are_labels(cells: list[str], one_train: bool) -> bool:
+def _are_labels(name: str, cells: list[str], one_train: bool) -> bool:
     fractions = len(set(cells)) > max(2, len(cells) / 2) and any(re.search(r"\d[.,]\d", cell) for cell in cells)
-    one_per_pulse = one_train and len(set(filter(is_number, cells))) > 0.75 * len(cells)
-    return any(cells) and not (fractions or one_per_pulse)
+    may_be_sizes = one_train and not (counts(cells) or matching([name], names.SWEEP))
+    return any(cells) and not (fractions or (may_be_sizes and len(set(filter(is_number, cells))) > 0.75 * len(cells)))
 
 
 def trace_labels(table: Table) -> list[str]:

@@ -153,9 +153,19 @@ def test_whole_amplitudes_under_a_labels_name_are_offered_as_a_column(save, name
     assert_allclose(list(trains.values()), [(t, sizes), (t, 2 * np.array(sizes))])
 
 
-def test_sweeps_are_not_merged_where_the_pulses_are_numbered_straight_through(save):
-    with pytest.raises(ValueError, match="lose count on line 4"):
-        al.read_amplitudes(save("pulse,sweep,amp\n1,1,9\n2,1,7\n3,2,8\n4,2,6\n5,3,9\n"), rate=25)
+@pytest.mark.parametrize(
+    ("name", "labels", "refusal"),
+    [
+        ("sweep", [1, 1, 2, 2, 3], "lose count on line 4"),
+        ("sweep", [1, 2, 3, 4, 5], "lose count on line 3"),
+        ("trial", [11, 12, 14, 15, 15], "lose count on line 3"),
+        ("cell", [1, 2, 3, 4, 5], "may be different synapses"),
+    ],
+)
+def test_trains_are_not_merged_where_the_pulses_are_numbered_straight_through(save, name, labels, refusal):
+    rows = "".join(f"{k},{label},{10 - k}\n" for k, label in enumerate(labels, 1))
+    with pytest.raises(ValueError, match=refusal):
+        al.read_amplitudes(save(f"pulse,{name},amp\n{rows}"), rate=25)
 
 
 def test_the_fit_takes_a_dataframe_in_either_layout():
