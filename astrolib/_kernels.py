@@ -117,21 +117,6 @@ def latest(events: Array, t: float, guess: int, first: int, stop: int) -> int:
     return low
 
 
-@kernel
-def sample_synapse(
-    t: Array, spikes: Array, u_after: Array, x_after: Array, Omega_d: float, Omega_f: float, us: Array, xs: Array
-) -> None:
-    """Fill u and x at any times, from their values just after each spike."""
-    j = -1
-    for i in range(len(t)):
-        j = latest(spikes, t[i], j, 0, len(spikes))
-        u, x = 0.0, 1.0
-        if j >= 0:
-            u, x = relax(u_after[j], x_after[j], t[i] - spikes[j], Omega_d, Omega_f)
-        us[i] = u
-        xs[i] = x
-
-
 # The astrocyte. Its glutamate is carried as a "dose", O_G·G_A/Omega_c: the integral of the receptors'
 # activation rate over the rest of the pulse. Like G_A, the dose decays at the rate Omega_c.
 
@@ -247,14 +232,14 @@ def run_astrocyte(
 
 @kernel
 def sample_pool(
-    t: Array, releases: Array, x_after: Array, G_after: Array, Omega_A: float, Omega_c: float, x_As: Array, G_As: Array
+    t: Array, events: Array, x_after: Array, y_after: Array, Omega_x: float, Omega_y: float, xs: Array, ys: Array
 ) -> None:
-    """Fill x_A and G_A at any times, from their values just after each release."""
+    """Fill a pool x that refills and a y that fades at any times: x_A and G_A, or the synapse's x and u."""
     j = -1
     for i in range(len(t)):
-        j = latest(releases, t[i], j, 0, len(releases))
-        x_As[i] = refill(x_after[j], t[i] - releases[j], Omega_A) if j >= 0 else 1.0
-        G_As[i] = clear(G_after[j], t[i] - releases[j], Omega_c) if j >= 0 else 0.0
+        j = latest(events, t[i], j, 0, len(events))
+        xs[i] = refill(x_after[j], t[i] - events[j], Omega_x) if j >= 0 else 1.0
+        ys[i] = clear(y_after[j], t[i] - events[j], Omega_y) if j >= 0 else 0.0
 
 
 @kernel

@@ -127,7 +127,7 @@ def synapse_trace(
     at_spikes = simulate_one(synapse, spikes, astrocyte, releases)
     u, x, U0 = np.empty(len(times)), np.empty(len(times)), np.full(len(times), synapse.U0)
     x_after = at_spikes.x - at_spikes.RR
-    kernels.sample_synapse(times, at_spikes.t, at_spikes.u, x_after, synapse.Omega_d, synapse.Omega_f, u, x)
+    kernels.sample_pool(times, at_spikes.t, x_after, at_spikes.u, synapse.Omega_d, synapse.Omega_f, x, u)
     if astrocyte is not None:
         U0 = basal_release(synapse, astrocyte, receptor_activation(astrocyte, releases, times))
     return SynapseTrace(times, u, x, U0)

@@ -10,7 +10,6 @@ from astrolib._units import plain, unit_of
 
 with needs("matplotlib", "Plotting"):
     import matplotlib.pyplot as plt
-    from cycler import cycler
     from matplotlib.axes import Axes
     from matplotlib.ticker import FuncFormatter, NullFormatter
 
@@ -35,24 +34,14 @@ def use_style() -> None:
     """Give all later figures the book's sizes, fonts and colours."""
     # A notebook applies its own settings when pyplot first picks a backend, so let that happen first.
     plt.close(plt.figure())
-    plt.rcParams.update(
-        {
-            "figure.figsize": (7.0, 3.0),
-            "figure.dpi": 130,
-            "figure.constrained_layout.use": True,
-            "font.size": 10,
-            "axes.titlesize": 10,
-            "axes.titlelocation": "left",
-            "axes.titleweight": "bold",
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.prop_cycle": cycler(color=[COLORS[role] for role in ("control", "ink", "muted", "astrocyte")]),
-            "lines.linewidth": 1.6,
-            "lines.markersize": 4,
-            "legend.frameon": False,
-            "legend.fontsize": 9,
-        }
-    )
+    cycle = plt.cycler(color=[COLORS[role] for role in ("control", "ink", "muted", "astrocyte")])
+    plt.rc("figure", figsize=(7.0, 3.0), dpi=130)
+    plt.rc("figure.constrained_layout", use=True)
+    plt.rc("font", size=10)
+    plt.rc("axes", titlesize=10, titlelocation="left", titleweight="bold", prop_cycle=cycle)
+    plt.rc("axes.spines", top=False, right=False)
+    plt.rc("lines", linewidth=1.6, markersize=4)
+    plt.rc("legend", frameon=False, fontsize=9)
 
 
 def label(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
