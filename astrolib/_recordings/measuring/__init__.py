@@ -1,1 +1,1 @@
-"""From sweeps to amplitudes: ``measure`` leaves out the ``artefacts``, and scales one ``shape`` to each response."""
+"""From sweeps to amplitudes: ``measure`` leaves out ``artefacts``, and scales one ``shape`` at each ``latency``."""

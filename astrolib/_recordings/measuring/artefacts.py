@@ -18,13 +18,11 @@ def find_stimuli(t: Array, sweep: Array, name: str) -> Array:
     sizes = np.where(back.any(axis=1), reached[np.arange(len(starts)), back.argmax(axis=1)], 0)
     # If even the largest is near the threshold, others may lie below it.
     kept = (sizes > sizes.max(initial=0) / 10) & (sizes.max(initial=0) > 20 * np.nanmean(jumps))
-    signs = set(np.sign(swings[kept, 0]))
+    signs, times = set(np.sign(swings[kept, 0])), t[starts[kept] + 1]
     if len(signs) != 1:  # the two edges of a test pulse have opposite signs
-        found = (
-            f"jumps of both signs, at {t[starts[kept] + 1][:30].round(4).tolist()} s" if signs else "no clear artefacts"
-        )
+        found = f"jumps of both signs, at {times[:30].round(4).tolist()} s" if signs else "no clear artefacts"
         raise ValueError(f"stimuli must be given, in s, since {name} has {found}.")
-    return t[starts[kept] + 1]
+    return times
 
 
 def tail(t: Array, stimuli: Array, size: float, tau: float) -> Array:

@@ -11,7 +11,8 @@ from astrolib._checks import Array
 from astrolib._optional import needs
 from astrolib._packing import holds_several
 from astrolib._recordings.measuring import artefacts
-from astrolib._recordings.measuring.shape import aligned, fit_shape, near, peel
+from astrolib._recordings.measuring.latency import follow
+from astrolib._recordings.measuring.shape import fit_shape, near, peel
 from astrolib._units import unit_of
 
 
@@ -22,7 +23,8 @@ def measure_amplitudes(
 
     One shape, with a latency of up to 30 ms, a rise and two decays, is fitted to the mean sweep. Each response is
     that shape, scaled to fit from just before its onset to past its peak, on top of a level of its own and the
-    tails of the earlier ones. So responses must add up and keep their shape. A poor fit gives a warning.
+    tails of the earlier ones. So responses must add up and keep their shape, though their latency may jitter. A poor
+    fit gives a warning.
 
     Args:
         t, sweeps: Evenly spaced times in s, and one sweep or sweeps × samples, as ``read_sweeps`` returns. NaN is
@@ -46,24 +48,19 @@ def measure_amplitudes(
     alike: dict[bytes, list[int]] = {}  # sweeps with the same stimuli and the same gaps are averaged
     for k, train in enumerate(trains):
         alike.setdefault(train.tobytes() + np.packbits(np.isnan(traces[k])).tobytes(), []).append(k)
-    groups = [(rows, trains[rows[0]], traces[rows].mean(axis=0)) for rows in alike.values()]
-    for _, train, mean in groups:
-        mean[near(times, train, 3 * step, blank)] = np.nan
-    shape, artefact = fit_shape(times, [(mean, train) for _, train, mean in groups])
-
-    amplitudes: dict[int, Array] = {}
-    (ground, added), reach = np.full((2, *traces.shape), np.nan), max(5, round(3 * shape.time_to_peak / step))
-    for rows, train, mean in groups:
-        kept = ~np.isnan(mean)
-        part, tail = np.ix_(rows, kept), artefacts.tail(times[kept], train, *artefact)
-        moved = aligned(times[kept], mean[kept] - tail, train, shape, reach)
-        found, ground[part], added[part] = peel(times[kept], traces[part] - tail, moved, shape, reach)
-        ground[part] += tail
-        amplitudes |= dict(zip(rows, found, strict=True))
+    groups, bare = list(alike.values()), np.where([near(times, own, 3 * step, blank) for own in trains], np.nan, traces)
+    shape, artefact = fit_shape(times, [(bare[rows].mean(axis=0), trains[rows[0]]) for rows in groups])
+    ground, added = np.array([artefacts.tail(times, train, *artefact) for train in trains]), np.empty(traces.shape)
+    bare -= ground
+    reach, amplitudes = max(5 * step, 3 * shape.time_to_peak), {}
+    moved, shape = follow(times, bare, groups, trains, shape, reach)
+    for k, own in enumerate(moved):
+        amplitudes[k], level, added[k] = peel(times, bare[k], own, shape, reach)
+        ground[k] += level
     # Noise hardly survives being multiplied by itself a little later, and a wrong shape does.
     (miss, size), lag = np.ma.masked_invalid([traces - ground - added, added]), 1 + int(0.0005 / step)
     wrong = np.ma.median((miss[:, lag:] * miss[:, :-lag]).mean(axis=1) / (size**2).max(axis=1)) > 0.1**2
-    clear = miss[groups[0][0]].mean(axis=0).std() < 0.15 * abs(size[groups[0][0]].mean(axis=0)).max()
+    clear = miss[groups[0]].mean(axis=0).std() < 0.15 * abs(size[groups[0]].mean(axis=0)).max()
     if wrong or not clear or shape.time_to_peak < max(0.0002, blank - shape.latency) or shape.latency < -0.001:
         message = "No clear response of one shape was found. Check stimuli and blank, and cut off any test pulse."
         warnings.warn(f"{message} Look with plot=True.", stacklevel=2)

@@ -64,6 +64,14 @@ def test_a_latency_that_grows_during_the_train_costs_no_amplitude():
     assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), SIZES, atol=0.05)
 
 
+@pytest.mark.parametrize("shape, jitter, n", [("fast", 0.0006, 8), ("fast", 0.0004, 1), ("sigmoid", 0.001, 8)])
+def test_a_latency_that_jitters_costs_no_amplitude_and_a_failure_stays_one(shape, jitter, n):
+    rng = np.random.default_rng(2)
+    sweeps = np.vstack([record(-SIZES, shape, rng.normal(0.005, jitter, 7), 10, noise=0, n=1) for _ in range(n)])
+    found = amplitudes(T, sweeps + rng.normal(0, 0.03, sweeps.shape))
+    assert_allclose(found, np.tile(-SIZES, (n, 1)), atol=0.05)
+
+
 def test_an_artefact_s_slow_tail_is_not_counted_as_response():
     sweeps = record(-SIZES, "fast", latency=0.002, artefact=-2, fade=0.0015)
     assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), -SIZES, atol=0.05)
