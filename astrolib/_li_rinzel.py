@@ -78,15 +78,13 @@ class CalciumTrace(Arrays):
     h: Array
 
 
-def constants(cell: LiRinzel) -> Array:
+def constants(p: LiRinzel) -> Array:
     """The cell as the kernels take it."""
-    p = cell
     return np.array([p.r_C, p.r_L, p.C_T, p.c1, p.v_ER, p.K_ER, p.d1, p.d2, p.d3, p.d5, p.a2])
 
 
-def time_step(cell: LiRinzel) -> float:
+def time_step(p: LiRinzel) -> float:
     """Half of the shortest time constant that the cell can have in any state: 12 ms with the defaults."""
-    p = cell
     flow = (p.r_C + p.r_L) * (1 + p.c1)
     opening = p.r_C * p.C_T * 3 / (16 * p.d5)  # m³ is steepest at c = d5
     pump = 0.65 * p.v_ER / p.K_ER

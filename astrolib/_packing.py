@@ -86,7 +86,7 @@ def repeat(name: str, train: Any, n: int) -> Trains:
     return Trains(np.tile(train, n), len(train) * np.arange(n + 1, dtype=np.int64))
 
 
-def pack_if_several(name: str, value: Any, labels: Sequence[Hashable]) -> Any:
+def pack_if_several(name: str, value: Any, labels: Sequence[Hashable] | None = None) -> Any:
     """Several trains as ``Trains``, those of a dict in the order of ``labels``. A single train is left unchecked."""
     if (type(value) is np.ndarray and value.ndim == 1 and value.dtype != object) or type(value) is Trains:
         return value
@@ -108,12 +108,12 @@ def holds_several(value: Any) -> bool:
     return first.ndim > 0 if hasattr(first, "ndim") else isinstance(first, Sized) and not isinstance(first, str)
 
 
-def listed(name: str, value: Any, labels: Sequence[Hashable]) -> Any:
+def listed(name: str, value: Any, labels: Sequence[Hashable] | None) -> Any:
     """What a dict, a dict's values or a generator holds, as a list. Anything else is left as it is."""
     if isinstance(value, Mapping):
-        if set(value) != set(labels):
+        if labels is not None and set(value) != set(labels):
             raise ValueError(f"{name} must have the keys {list(labels)!r:.80}; got {list(value)!r:.80}.")
-        return [value[label] for label in labels]
+        return [value[label] for label in labels or value]
     if not isinstance(value, (Iterator, ValuesView)):
         return value
     items, events = [], 0

@@ -1,7 +1,5 @@
 """The same synapse with a few whole vesicles, each released by chance."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from astrolib import _checks as check
@@ -34,8 +32,7 @@ def release_vesicles(
     >>> release_vesicles(Synapse(U0=0.5, Omega_d=2, Omega_f=3.33), [0, 0.1], sites=5, n=3, rng=0).tolist()
     [[3, 2], [0, 2], [4, 1]]
     """
-    labels = tuple(spikes) if isinstance(spikes, Mapping) else ()
-    if isinstance(train := pack_if_several("spikes", spikes, labels), Trains):
+    if isinstance(train := pack_if_several("spikes", spikes), Trains):
         raise ValueError(f"spikes must be one train, which every trial repeats; got {len(train)} trains.")
     if (sites := check.count("sites", sites, least=1)) > _MAX_SITES:
         raise ValueError(f"sites must be at most {_MAX_SITES:,}; got {sites}. For more, use simulate.")

@@ -26,6 +26,7 @@ def draw(data: Data, residuals: list[Array], fitted: Array) -> Figure:
         bottom.sharey(bottoms[0])
     for ax in axes.flat:
         ax.autoscale()  # sharing an axis freezes its limits
+        ax.tick_params(labelleft=ax in axes[:, 0])
     amplitudes, fits = data.split(data.amplitudes), data.split(fitted)
     for top, bottom, sweeps in zip(tops, bottoms, protocols, strict=False):
         spike = np.arange(1, len(fits[sweeps[0]]) + 1)
@@ -40,8 +41,6 @@ def draw(data: Data, residuals: list[Array], fitted: Array) -> Figure:
         bottom.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     for ax in [*tops[len(protocols) :], *bottoms[len(protocols) :]]:
         ax.set_visible(False)
-    for ax in axes[:, 1:].flat:
-        ax.tick_params(labelleft=False)
     for row, ax in enumerate(axes[:, 0]):
         ax.set_ylabel("residual" if row % 2 else "amplitude")
     figure.legend([recorded[0], line[0]], ["data", "fit"], loc="outside upper right", ncols=2)

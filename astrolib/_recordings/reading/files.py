@@ -59,9 +59,8 @@ def read_sheet(path: Path, sheet: str | None, encoding: str | None, decimal: str
     if axon := re.fullmatch(r"ATF\t[\d.]+\s*", lines[0]):
         lines[:2] = "", ""  # its version and its size, which would pass for data
     separator = "\t" if axon else _separator(lines, decimal, one_column)
-    refuse_over(
-        re.subn(r"[ \t]+", "", text, count=MAX_CELLS + 1)[1] if separator == " " else text.count(separator), MAX_CELLS
-    )
+    cells = re.subn(r"[ \t]+", "", text, count=MAX_CELLS + 1)[1] if separator == " " else text.count(separator)
+    refuse_over(cells, MAX_CELLS)
     return Sheet(_split(lines, separator), separator)
 
 
@@ -108,10 +107,8 @@ def _encoding(data: bytes) -> str:
     if match is None:
         raise UnicodeError
     if candidates is _CODE_PAGES:
-        message = (
-            f"The file names no encoding, and was read as {match.encoding}. If names look garbled, give encoding=."
-        )
-        warnings.warn(message, stacklevel=7)
+        guess = f"The file names no encoding, and was read as {match.encoding}."
+        warnings.warn(f"{guess} If names look garbled, give encoding=.", stacklevel=7)
     return match.encoding
 
 
