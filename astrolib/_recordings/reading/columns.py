@@ -127,7 +127,8 @@ def sweep_columns(table: Table, taken: list[str]) -> list[str]:
     numbered = matching(found, names.NUMBERED_SWEEP)
     if len(numbered) < 2:
         if len(pulses := [name for name in matching(found, names.NUMBERED_PULSE) if re.search(r"\d", name)]) > 1:
-            gap = "".join(f" Is it interval={name!r}?" for name in taken[:1] if not matching([name], names.TIME))
+            could_be_gap = taken and not matching(taken[:1], names.TIME) and table.numbers(taken[0]).all()
+            gap = f" Is it interval={taken[0]!r}?" if could_be_gap else ""
             raise ValueError(f"{listed(pulses)} look like pulses. {SPACING}{gap} Use column= only if they are sweeps.")
         return [only(table, found, "column", "amplitudes", " A list reads several sweeps of the same spikes.")]
     kinds: dict[tuple[str, ...], list[str]] = {}
@@ -142,17 +143,14 @@ def sweep_columns(table: Table, taken: list[str]) -> list[str]:
     return numbered
 
 
-def only(table: Table, candidates: list[str], argument: str, what: str, hint: str = "") -> str:
+def only(table: Table, found: list[str], argument: str, what: str, hint: str = "") -> str:
     """The one candidate."""
-    if not candidates:
-        raise ValueError(
-            f"no column seems to hold {what}; there are {listed(table.columns)}. Name it with {argument}=.{hint}"
-        )
-    if len(candidates) > 1:
-        raise ValueError(
-            f"{listed(candidates)} could each hold {what}. Choose, as in {argument}={candidates[0]!r}.{hint}"
-        )
-    return candidates[0]
+    if len(found) > 1:
+        raise ValueError(f"{listed(found)} could each hold {what}. Choose, as in {argument}={found[0]!r}.{hint}")
+    if not found:
+        there = listed(table.columns)
+        raise ValueError(f"no column seems to hold {what}; there are {there}. Name it with {argument}=.{hint}")
+    return found[0]
 
 
 def per_second(name: str, unit: str | float | None) -> float:

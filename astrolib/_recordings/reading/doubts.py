@@ -10,7 +10,7 @@ from astrolib._checks import Array
 from astrolib._recordings.reading import names, trains
 from astrolib._recordings.reading.cells import is_missing, to_number
 from astrolib._recordings.reading.columns import matching, measurements, value_columns
-from astrolib._recordings.reading.table import Table, listed
+from astrolib._recordings.reading.table import RAW, Table, listed
 
 
 def refuse_raster(table: Table, labels: list[str], spikes: dict[str, Array], settled: bool) -> None:
@@ -43,7 +43,7 @@ def _refuse_samples(t: Array, values: list[str], cure: str) -> None:
     # A clock's rounding does not add up over the rows, as a neuron's jitter does.
     if (raw or cure) and np.abs(t - np.linspace(t[0], t[-1], len(t))).max() < len(t) / 200 * step:
         cause = f"its rows are {step:.3g} s apart, like samples of {values[0]!r} and not like events."
-        raise ValueError(f"{cause} {'' if raw else cure + ' '}A raw trace is for read_sweeps, or for read_calcium.")
+        raise ValueError(f"{cause} {'' if raw else cure + ' '}{RAW}")
 
 
 def refuse_merging(table: Table, labels: list[str], t: Array) -> None:
@@ -73,6 +73,23 @@ def refuse_several(table: Table, name: str, where: Any, pool: list[str] | None =
         raise ValueError(f"{name!r} takes the values {listed(found)}{why}. {cure}.")
 
 
+def refuse_totals(table: Table, name: str) -> None:
+    """Among numbered sweeps, a row with no number is a mean or the like, in whatever words."""
+    cells = table.columns[name]
+    numbered = [cell for cell in cells if re.search(r"\d", cell)]
+    serial = len(set(numbered)) == len(numbered) > 1 and not matching([name], names.PROTOCOL, names.PREPARATION)
+    odd = [cell for cell in cells if serial and not (is_missing(cell) or re.search(r"\d", cell))]
+    if odd or (not cells[-1] and len(set(cells[: cells.index("") + 1])) > 2):
+        line = table.lines[cells.index(odd[0] if odd else "")]
+        raise ValueError(f"line {line} has no label like the others'. Give it one; if it is a total, delete it.")
+
+
+def warn_of_gap(table: Table, counted: Any, cure: str) -> None:
+    """Where only its place says what a row is, a skipped line matters, unless all are evenly spaced."""
+    if len(set(skipped := np.diff(table.lines) - counted)) > 1:
+        warnings.warn(f"Line {table.lines[skipped.argmax()] + 1} was not counted. {cure}", stacklevel=4)
+
+
 def warn_of_shared_times(table: Table, t: Array, sweeps: list[str]) -> None:
     """Protocols that share a column of times leave many blanks where they have no spike."""
     kinds = {re.sub(r"\d+", "", name) for name in sweeps}
@@ -82,8 +99,6 @@ def warn_of_shared_times(table: Table, t: Array, sweeps: list[str]) -> None:
     for name in set(sweeps) & set(beside):
         share = 1 / 2 if names.NUMBERED_SWEEP.search(names.words(name)) else 1 / 4
         if (spikes & ~measured[name]).sum() >= max(2, share * spikes.sum()):
-            message = (
-                "Each blank amplitude was read as a spike whose response was not measured. If the columns are "
-                "protocols with different spikes, give each spike a row, under the headers protocol, time, amplitude."
-            )
-            return warnings.warn(message, stacklevel=3)
+            done = "Each blank amplitude was read as a spike whose response was not measured."
+            cure = "give each spike a row, under the headers protocol, time, amplitude."
+            return warnings.warn(f"{done} If the columns are protocols with different spikes, {cure}", stacklevel=3)

@@ -11,7 +11,7 @@ from astrolib._checks import Array
 from astrolib._recordings.reading import columns, doubts, names, trains
 from astrolib._recordings.reading.cells import is_number
 from astrolib._recordings.reading.columns import Names, matching
-from astrolib._recordings.reading.table import Table, listed
+from astrolib._recordings.reading.table import RAW, Table, listed
 
 
 def with_names(table: Table) -> Table:
@@ -50,7 +50,9 @@ def unfold(
         raise ValueError(f"{rival[0]!r} contradicts {argument}={spacing!r:.80}, in s or Hz. Leave out one of the two.")
     counter = next(iter(matching(table.columns, names.PULSE)), None)
     chosen = columns.series(table, labels) if column is None else columns.named(table, "column", column)
-    across = (pulses or _direction(labels, counter, chosen)) == "columns"
+    across = (pulses or _direction(labels, counter, chosen, len(table.lines))) == "columns"
+    if table.whole and not (labels or counter):
+        doubts.warn_of_gap(table, 1, "Write NaN there if a pulse is missing. If totals follow, delete them.")
     numbered_sweeps = matching(chosen, names.NUMBERED_PULSE) or any(map(str.isdecimal, chosen))
     if column is None and table.unnamed:
         chosen = columns.measurements(table, labels)
@@ -74,13 +76,13 @@ def unfold(
     return table, labels, np.append(0, gaps.cumsum())[pulse] if gaps.ndim else pulse * gaps, chosen
 
 
-def _direction(labels: list[str], counter: str | None, chosen: list[str]) -> str:
-    """Whether the pulses are the "rows" or the "columns", if the names say one and not both."""
+def _direction(labels: list[str], counter: str | None, chosen: list[str], n_rows: int) -> str:
+    """Whether the pulses are the "rows" or the "columns", if the names say one. Hundreds of rows may be samples."""
     sweeps = bool(matching(chosen, names.NUMBERED_TRAIN))
     signs = matching(chosen, names.NUMBERED_PULSE) + matching(labels, names.SWEEP)
     across = len(chosen) > 1 and not sweeps and bool(signs)
-    if across == bool(counter or sweeps):
-        raise ValueError("say pulses='columns' if each row is a sweep, or pulses='rows' if each row is a pulse.")
+    if across == bool(counter or (sweeps and n_rows <= 200)):
+        raise ValueError(f"say pulses='columns' if each row is a sweep, or pulses='rows' if it is a pulse. {RAW}")
     return "columns" if across else "rows"
 
 
@@ -89,9 +91,8 @@ def _stacked(table: Table, labels: list[str], chosen: list[str], listed_by_user:
     numbers = [int("0" + re.sub(r"\D", "", name)) for name in chosen]
     if not chosen or not (listed_by_user or ((table.unnamed or numbers[0] < 2) and set(np.diff(numbers)) <= {1})):
         raise ValueError("list the pulses in order with column=[...]. Each needs a column, even if that is empty.")
-    first = next(iter(table.columns.values()))
-    if not first[-1] and chosen[0] != next(iter(table.columns)) and len(set(first[: first.index("") + 1])) > 2:
-        raise ValueError(f"line {table.lines[first.index('')]} has no label. Fill it in; if it is a total, delete it.")
+    if (first := next(iter(table.columns))) not in chosen:
+        doubts.refuse_totals(table, first)
     amplitudes = [cell for row in zip(*(table.columns[name] for name in chosen), strict=True) for cell in row]
     numeric = table.numeric.keys() - labels - set(matching(table.columns, names.PREPARATION))
     kept = {name: table.filled(name) for name in table.without(numeric).columns}

@@ -206,11 +206,8 @@ def with_frames(table: Table) -> Table:
         missing = np.searchsorted(table.empty, table.lines)
         if len(cells) < 4 or not np.diff(missing).all():  # an empty row after every frame is only spacing
             frames += missing
-        skipped = np.diff(table.lines) - np.diff(frames)
-        if len(table.columns) == 1 and len(set(skipped)) > 1:  # blank lines, unevenly spread
-            line = table.lines[skipped.argmax()] + 1
-            message = f"Line {line} was not counted as a frame. Write NaN there if one is missing; if not, delete it."
-            warnings.warn(message, stacklevel=3)
+        if len(table.columns) == 1:
+            doubts.warn_of_gap(table, np.diff(frames), "Write NaN there if a frame is missing; if not, delete it.")
     return replace(table, columns=table.columns | {"frame": list(map(str, frames))})
 
 

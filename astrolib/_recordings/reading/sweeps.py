@@ -90,6 +90,8 @@ def _from_neo(source: Any, channel: Any) -> tuple[Array, Array]:
 def _from_text(source: Any, channel: Any, unit: Any = None, time: Any = None, **layout: Any) -> tuple[Array, Array]:
     in_samples = time is None and not isinstance(unit, str | None)
     with readers.opened(source, one_column=in_samples, **layout) as table:
+        if table.unnamed and len(table.columns) > max(20, len(table.lines)) and channel != "all":
+            raise ValueError("if each line is a sweep, load it with np.loadtxt. If each column is, say channel='all'.")
         labels = columns.trace_labels(table)
         for name in set(labels) - set(columns.matching(labels, names.SWEEP)):
             doubts.refuse_several(table, name, layout.get("where"))

@@ -18,6 +18,7 @@ from astrolib._recordings.reading import names
 from astrolib._recordings.reading.cells import TWO_READINGS, as_text, is_missing, is_number, proven_marks, to_number
 from astrolib._recordings.reading.files import HASH_LABEL, MAX_CELLS, TOP, Sheet, is_comment, refuse_over, uncomment
 
+RAW = "A raw trace is for read_sweeps, or for read_calcium."
 BY_LINE = " If each line is a train, split the lines yourself, as np.array(line.split(), float) does."
 _TOTAL = re.compile(r"(?i)(total|sum|mean|average|avg|median|s\.?d|st?d ?(ev)?|sem?|cv|min|max|count|n|end)[.:]?|```")
 

@@ -9,7 +9,7 @@ from astrolib._checks import Array
 from astrolib._recordings.reading import names
 from astrolib._recordings.reading.cells import to_number
 from astrolib._recordings.reading.columns import matching
-from astrolib._recordings.reading.table import Table
+from astrolib._recordings.reading.table import RAW, Table
 
 REST = 10.0  # s. After a pause this long, a new label is taken to start a new train.
 
@@ -134,4 +134,5 @@ def _cure(table: Table, labels: list[str], t: Array, ties: bool) -> str:
     else:
         if sortable and alternation(t[~np.isnan(t)]):
             return "Its values take turns, as if several quantities shared the column. Give each a column of its own."
+    cure = f"{RAW} {cure}" if len(table.numeric) == 1 and len(t) > 200 else cure
     return f"{cure} If the rows are just out of order, by={labels} sorts them." if sortable else cure

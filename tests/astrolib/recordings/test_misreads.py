@@ -85,6 +85,24 @@ def test_a_raw_trace_is_not_events(save, rate, digits, name):
     assert_allclose(al.read_sweeps(path)[1], [trace])
 
 
+def test_a_raw_trace_with_no_clock_is_sent_to_read_sweeps(save):
+    sweeps = np.random.default_rng(0).normal(-65, 1, (2, 300)).round(2)
+    with pytest.raises(ValueError, match="read_sweeps"):
+        al.read_spike_times(save(table("Vm", sweeps[0])), "ms")
+    path = save(table("Sweep 1,Sweep 2", *sweeps))
+    with pytest.raises(ValueError, match="pulses='rows'.*read_sweeps"):
+        al.read_amplitudes(path, rate=20)
+    assert_allclose(al.read_sweeps(path, unit=1e-4)[1], sweeps)
+    assert_allclose([a for _, a in al.read_amplitudes(path, rate=20, pulses="rows").values()], sweeps)
+
+
+def test_sweeps_that_lie_along_the_lines_are_not_transposed(tmp_path):
+    np.savetxt(path := tmp_path / "sweeps.txt", sweeps := np.random.default_rng(0).normal(size=(25, 60)))
+    with pytest.raises(ValueError, match="each line is a sweep.*np.loadtxt.*channel='all'"):
+        al.read_sweeps(path, unit=1e-4)
+    assert_allclose(al.read_sweeps(path, unit=1e-4, channel="all")[1], sweeps.T)
+
+
 def test_a_slow_trace_is_events_only_on_request_but_a_regular_train_just_loads(save):
     t, values = np.arange(300) / 20, np.random.default_rng(0).normal(size=300)
     path = save(table("time (s),dF/F", t, values))

@@ -128,6 +128,36 @@ def test_a_doubtful_table_is_refused_with_its_cause(save, content, arguments, me
         al.read_amplitudes(save(content), **arguments)
 
 
+@pytest.mark.parametrize("header, label", [("Sweep", "{}"), ("", "run {}"), ("Recording", "{}.abf")])
+@pytest.mark.parametrize("totals", [["Mean (pA)", "Std. Error"], ["Average", "PPR"], ["Mittelwert"]])
+@pytest.mark.parametrize("on_top", [False, True])
+def test_a_row_of_totals_is_no_sweep_whatever_it_is_called(save, header, label, totals, on_top):
+    sweeps, sums = [f"{label.format(k)},{9 + k},7" for k in (1, 2, 3)], [f"{name},11,7" for name in totals]
+    content = "\n".join([f"{header},P1,P2", *(sums + sweeps if on_top else sweeps + sums)])
+    with pytest.raises(ValueError, match=f"line {2 if on_top else 5} has no label.*total"):
+        al.read_amplitudes(save(content), rate=25)
+
+
+def test_labels_need_not_all_be_numbered_if_they_are_conditions(save):
+    path = save("Condition,P1,P2\ncontrol,5,7\n1 uM,6,8\n10 uM,7,9\n")
+    assert list(al.read_amplitudes(path, rate=25, by="Condition")) == ["control", "1 uM", "10 uM"]
+
+
+@pytest.mark.parametrize("header", ["P1,P2", "Sweep 1,Sweep 2"])
+@pytest.mark.parametrize("gap", [",", ""])
+def test_an_empty_line_among_unlabelled_rows_is_announced_unless_all_are_spaced_so(save, header, gap):
+    with pytest.warns(UserWarning, match="Line 4 was not counted.*pulse is missing.*totals"):
+        al.read_amplitudes(save(f"{header}\n9,7\n7,5\n{gap}\n8,6\n"), rate=25)
+    spaced = al.read_amplitudes(save(f"\n{gap}\n".join([header, "9,7", "7,5", "8,6"])), rate=25)
+    assert sum(len(t) for t, _ in spaced.values()) == 6
+
+
+def test_the_sweeps_start_times_are_not_offered_as_their_interval(save):
+    with pytest.raises(ValueError, match="look like pulses") as refusal:
+        al.read_amplitudes(save("Start (ms),EPSC1,EPSC2\n0,5,7\n9000,6,8\n"))
+    assert "interval='Start" not in str(refusal.value)
+
+
 def test_pulses_of_any_name_can_be_listed_and_a_pivot_reads_either_way(save):
     path = save("Sweep,0 ms,Second,R3S1\n" + ACROSS)
     assert_allclose(list(al.read_amplitudes(path, rate=25, column=["0 ms", "Second", "R3S1"]).values()), TWO_SWEEPS)
