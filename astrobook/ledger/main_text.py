@@ -207,7 +207,8 @@ def every_trial() -> Entry:
         source="Results, on Figure 7",
         title="The switch shows in single trials",
         says="Trials differ in detail, but on average they all have more rising pairs after the release.",
-        found=f"At 0.5, 1.5 and 3 Hz it exceeds the same train's control in {listed(shares)} trials out of 100.",
+        found=f"At 0.5, 1.5 and 3 Hz, more pairs rise than in the same train's control in {listed(shares)} trials "
+        "out of 100.",
         criterion="More than half of the trials, at every input rate.",
         assumed="A window of 30 s.",
         see="fig-paper-7",

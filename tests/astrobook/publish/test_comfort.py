@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from matplotlib.colors import to_rgb
-from PIL import Image
+from PIL import Image, ImageColor
 
 from astrobook._palette import DARK_COLORS
 from astrobook.publish.dark_figures import PAGE, color_table
@@ -72,6 +72,15 @@ def test_each_colour_and_its_tints_become_their_dark_twins(share):
     error = np.abs(np.asarray(tints.filter(color_table())) / 255 - wanted).max(axis=2)[0]
     for role, miss in zip(COLORS, error, strict=True):
         assert miss < (0.12 if role == "muted" else 0.04), role  # a grey cannot be told from a tint of ink
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_row_under_the_pointer_stays_grey_enough_to_read(site, tab, scheme):
+    tab.emulate_media(color_scheme=scheme)
+    tab.goto((site / "book" / "paper-checked.html").as_uri())
+    (row := tab.locator("article tbody tr").first).hover()
+    ground = ImageColor.getrgb(row.evaluate("row => getComputedStyle(row).backgroundColor"))
+    assert np.ptp(ground) < 30
 
 
 def test_in_the_dark_theme_a_figure_stands_on_the_pages_own_colour(site, tab):

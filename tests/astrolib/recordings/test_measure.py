@@ -64,7 +64,7 @@ def test_a_latency_that_grows_during_the_train_costs_no_amplitude():
     assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), SIZES, atol=0.05)
 
 
-@pytest.mark.parametrize("shape, jitter, n", [("fast", 0.0006, 8), ("fast", 0.0004, 1), ("sigmoid", 0.001, 8)])
+@pytest.mark.parametrize("shape, jitter, n", [("fast", 0.0006, 8), ("fast", 0.0007, 1), ("sigmoid", 0.001, 8)])
 def test_a_latency_that_jitters_costs_no_amplitude_and_a_failure_stays_one(shape, jitter, n):
     rng = np.random.default_rng(2)
     sweeps = np.vstack([record(-SIZES, shape, rng.normal(0.005, jitter, 7), 10, noise=0, n=1) for _ in range(n)])
