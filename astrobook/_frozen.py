@@ -6,6 +6,7 @@ import numpy as np
 
 from astrolib import _checks as check
 from astrolib._checks import Array
+from astrolib._kernels import kernel
 
 # Two primes, small enough that every product below is exact in JavaScript's floating point.
 _SEEDS = 2**26 - 5
@@ -30,7 +31,12 @@ def frozen_poisson(rate: float, duration: float, seed: int = 0) -> Array:
     for _ in range(3):
         state = (state + 12_345_678) % _SEEDS
         state = state * state % _SEEDS * state % _SEEDS
-    state += 1
+    return _events(state + 1, expected, rate)
+
+
+@kernel
+def _events(state: int, expected: float, rate: float) -> Array:
+    """Compiled, since an explorer may draw 100,000 events at each step of a slider."""
     clock = 0.0
     events: list[float] = []
     while True:
