@@ -127,8 +127,8 @@ def sweep_columns(table: Table, taken: list[str]) -> list[str]:
     numbered = matching(found, names.NUMBERED_SWEEP)
     if len(numbered) < 2:
         if len(pulses := [name for name in matching(found, names.NUMBERED_PULSE) if re.search(r"\d", name)]) > 1:
-            could_be_gap = taken and not matching(taken[:1], names.TIME) and table.numbers(taken[0]).all()
-            gap = f" Is it interval={taken[0]!r}?" if could_be_gap else ""
+            gaps = [name for name in taken[:1] if all(to_number(cell, table.mark) for cell in table.columns[name])]
+            gap = f" Is it interval={gaps[0]!r}?" if gaps and not matching(gaps, names.TIME) else ""
             raise ValueError(f"{listed(pulses)} look like pulses. {SPACING}{gap} Use column= only if they are sweeps.")
         return [only(table, found, "column", "amplitudes", " A list reads several sweeps of the same spikes.")]
     kinds: dict[tuple[str, ...], list[str]] = {}

@@ -152,10 +152,17 @@ def test_an_empty_line_among_unlabelled_rows_is_announced_unless_all_are_spaced_
     assert sum(len(t) for t, _ in spaced.values()) == 6
 
 
-def test_the_sweeps_start_times_are_not_offered_as_their_interval(save):
+@pytest.mark.parametrize(
+    "content, arguments",
+    [
+        ("Start (ms),EPSC1,EPSC2\n0,5,7\n9000,6,8\n", {}),
+        ("Sweep,Pulse,EPSC1,Peak 2\na,1,5,7\na,2,6,8\n", {"rate": 25}),
+    ],
+)
+def test_neither_start_times_nor_labels_are_offered_as_the_interval(save, content, arguments):
     with pytest.raises(ValueError, match="look like pulses") as refusal:
-        al.read_amplitudes(save("Start (ms),EPSC1,EPSC2\n0,5,7\n9000,6,8\n"))
-    assert "interval='Start" not in str(refusal.value)
+        al.read_amplitudes(save(content), **arguments)
+    assert "interval='S" not in str(refusal.value)
 
 
 def test_pulses_of_any_name_can_be_listed_and_a_pivot_reads_either_way(save):
