@@ -1,6 +1,8 @@
 """Record what a release promises, for test_release.py. Run it with that release installed:
 
 python tests/release/record_release.py tests/release/COMMIT
+
+It needs Chromium on PATH, to type marks into the marking page. The students and their marks are invented.
 """
 
 import dataclasses
@@ -18,12 +20,22 @@ from pathlib import Path
 import nbformat
 import numpy as np
 from nbclient import NotebookClient
+from playwright.sync_api import sync_playwright
 
 import astrolib as al
 from astrolib import explore
 
-MODULES = ["astrolib", *(f"astrolib.{name}" for name in ("exact", "explore", "meanfield", "plot", "symbolic"))]
-PAGES = ["04-paired-pulses", "supplement", "paper-checked"]
+MODULES = [
+    "astrolib",
+    "astrolib.exact",
+    "astrolib.explore",
+    "astrolib.meanfield",
+    "astrolib.plot",
+    "astrolib.symbolic",
+    "astrobook.explore",
+]
+# Chapter 3 has the living synapse and explorers. The two appendices use the private names of the ledger.
+PAGES = ["03-astrocyte", "supplement", "paper-checked"]
 ASSIGNMENT = "1-two-step-synapse"
 DRAWS = [
     "al.poisson_train(3.0, 4.0, rng=7)",
@@ -37,6 +49,23 @@ DRAWS = [
 BORROWED = """def two_step(*given, own=two_step, **named):
     al.simulate(al.DEPRESSING, [0.0])
     return own(*given, **named)"""
+
+# This assignment is followed all the way, from a Canvas download to the gradebook.
+MARKED_ASSIGNMENT = "6-detect-the-switch"
+SOLVED_FILE = "doejane_101_9001_work.ipynb"
+BLANK_FILE = "mullerzoe_LATE_102_9002_work.ipynb"
+# What the marker types, by the student's id and the column of the grades.
+TYPED = {
+    "101": {"q5 by hand (of 4)": "3.5", "comment": '=Good, but name the "control".\nΩ_d matters too.'},
+    "102": {"q5 by hand (of 4)": "1", "comment": "Come and see me."},
+}
+CANVAS_EXPORT = """\
+Student,ID,SIS User ID,SIS Login ID,Section,Assignment 6 (66),Final Score
+    Points Possible,,,,,20.00,(read only)
+"Doe, Jane",101,s01,jdoe,A,,
+"Müller, Zoë",102,s02,zmuller,A,,
+"Poe, Al",103,s03,apoe,B,,
+"""
 
 
 def public_names(module):
@@ -82,14 +111,20 @@ def command(*arguments):
     subprocess.run([sys.executable, "-m", "astrolib", *map(str, arguments)], check=True)
 
 
-def record(folder, scratch):
-    (folder / "submissions").mkdir(parents=True)
+def marking_field(tab, student, column):
+    """Where the marking page takes one student's points or comment."""
+    return tab.locator("section", has=tab.locator("h2", has_text=student)).locator(f'[data-column="{column}"]')
+
+
+def record_library(folder):
     modules = map(importlib.import_module, MODULES)
     surface = {f"{m.__name__}:{name}": describe(getattr(m, name)) for m in modules for name in public_names(m)}
     lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(found)}" for name, found in surface.items())
     (folder / "surface.json").write_text(f"{{\n{lines}\n}}\n")
     (folder / "trains.json").write_text(json.dumps({draw: fingerprint(draw) for draw in DRAWS}, indent=1) + "\n")
 
+
+def record_pages(folder, scratch):
     command("notebooks", scratch / "notebooks")
     cells = [cell for path in scratch.glob("notebooks/**/*.ipynb") for cell in nbformat.read(path, 4).cells]
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
@@ -99,14 +134,53 @@ def record(folder, scratch):
         notebook = nbformat.read(scratch / "notebooks" / f"{page}.ipynb", 4)
         nbformat.write(execute(notebook, scratch), folder / f"{page}.ipynb")
 
-    command("assignments", scratch / "course")
-    shutil.copy(scratch / "course" / ASSIGNMENT / "autograder" / "autograder.zip", folder)
-    work = nbformat.read(scratch / "course" / ASSIGNMENT / "autograder" / f"{ASSIGNMENT}-solutions.ipynb", 4)
+
+def record_grading(folder, handout):
+    (folder / "submissions").mkdir()
+    shutil.copy(handout / "autograder" / "autograder.zip", folder)
+    work = nbformat.read(handout / "autograder" / f"{ASSIGNMENT}-solutions.ipynb", 4)
     nbformat.write(work, folder / "submissions" / "solved.ipynb")
     second_check = [cell.source for cell in work.cells].index('grader.check("q2")')
     work.cells.insert(second_check, nbformat.v4.new_code_cell(BORROWED, id="borrowed"))
     nbformat.write(work, folder / "submissions" / "borrowed.ipynb")
     command("grade", folder / "autograder.zip", folder / "submissions", "-o", folder / "grades.csv")
+    (folder / "grades-marking.html").unlink()  # it carries a copy of MathJax, and holds no marks
+
+
+def record_marking(folder, handout, scratch):
+    submissions = folder / "submissions"
+    submissions.mkdir(parents=True)
+    shutil.copy(handout / "autograder" / "autograder.zip", folder)
+    shutil.copy(handout / "autograder" / f"{MARKED_ASSIGNMENT}-solutions.ipynb", submissions / SOLVED_FILE)
+    shutil.copy(handout / "student" / f"{MARKED_ASSIGNMENT}.ipynb", submissions / BLANK_FILE)
+    command("grade", folder / "autograder.zip", submissions, "-o", scratch / "grades.csv")
+    shutil.copy(scratch / "grades.csv", folder)
+
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(offline=True)
+        tab.goto((scratch / "grades-marking.html").as_uri())
+        for student, columns in TYPED.items():
+            for column, text in columns.items():
+                marking_field(tab, student, column).fill(text)
+        with tab.expect_download() as download:
+            tab.click("#save")
+        download.value.save_as(folder / "marked.csv")
+        storage = tab.evaluate("({...localStorage})")
+    browser_marks = json.dumps({"typed": TYPED, "localStorage": storage}, indent=1)
+    (folder / "browser-marks.json").write_text(browser_marks + "\n")
+
+    (folder / "export.csv").write_text(CANVAS_EXPORT, encoding="utf-8")
+    outputs = ["-o", folder / "gradebook.csv", "--feedback", scratch / "feedback"]
+    command("gradebook", folder / "marked.csv", folder / "export.csv", *outputs)
+
+
+def record(folder, scratch):
+    folder.mkdir(parents=True)
+    record_library(folder)
+    record_pages(folder, scratch)
+    command("assignments", scratch / "course")
+    record_grading(folder, scratch / "course" / ASSIGNMENT)
+    record_marking(folder / MARKED_ASSIGNMENT, scratch / "course" / MARKED_ASSIGNMENT, scratch)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,12 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from record_release import command, describe, execute, fingerprint
+from record_release import SOLVED_FILE, command, describe, execute, fingerprint, marking_field
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+# The first release had no marking page and no gradebook.
+MARKED = sorted(path.parent for path in Path(__file__).parent.glob("*/*/marked.csv"))
 
 
 def breaks(old, new):
@@ -86,12 +88,57 @@ def sheet(path):
         return list(csv.DictReader(file))
 
 
-@each_release
-def test_its_autograder_gives_the_same_marks_in_the_same_columns(release, tmp_path):
-    command("grade", release / "autograder.zip", release / "submissions", "-o", tmp_path / "grades.csv")
-    before, after = sheet(release / "grades.csv"), sheet(tmp_path / "grades.csv")
+def assert_same_marks(recorded, regraded):
+    before, after = sheet(recorded), sheet(regraded)
     assert list(after[0])[: len(before[0])] == list(before[0])
     for old, new in zip(before, after, strict=True):
         del old["notes"]  # their wording is no promise
         assert {column: new[column] for column in old} == old
-    assert "calls astrolib's simulate" in after[0]["notes"]
+
+
+@each_release
+def test_its_autograder_gives_the_same_marks_in_the_same_columns(release, tmp_path):
+    command("grade", release / "autograder.zip", release / "submissions", "-o", tmp_path / "grades.csv")
+    assert_same_marks(release / "grades.csv", tmp_path / "grades.csv")
+    assert "calls astrolib's simulate" in sheet(tmp_path / "grades.csv")[0]["notes"]
+
+
+@pytest.fixture(scope="module", params=MARKED, ids=lambda path: path.parent.name)
+def marked(request):
+    """The folder of an assignment that a release graded, marked and entered in a gradebook."""
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def regraded(marked, tmp_path_factory):
+    """A folder with the grades and the marking page that today's grader makes of the same download."""
+    folder = tmp_path_factory.mktemp("regraded")
+    command("grade", marked / "autograder.zip", marked / "submissions", "-o", folder / "grades.csv")
+    return folder
+
+
+def test_its_marked_assignment_still_checks_itself(marked, tmp_path):
+    notebook = nbformat.read(marked / "submissions" / SOLVED_FILE, 4)
+    all_checks = "print([grader.check(q).passed_all for q in ('q1', 'q2', 'q3', 'q4')])"
+    notebook.cells.append(nbformat.v4.new_code_cell(all_checks))
+    assert printed(execute(notebook, tmp_path))[-1] == "[True, True, True, True]\n"
+
+
+def test_its_download_gets_the_same_marks_for_the_same_students(marked, regraded):
+    assert_same_marks(marked / "grades.csv", regraded / "grades.csv")
+
+
+def test_the_marks_that_it_left_in_a_browser_still_appear(marked, regraded, tab):
+    recorded = json.loads((marked / "browser-marks.json").read_bytes())
+    tab.goto((regraded / "grades-marking.html").as_uri())
+    tab.evaluate("(items) => Object.assign(localStorage, items)", recorded["localStorage"])
+    tab.reload()
+    for student, columns in recorded["typed"].items():
+        shown = {column: marking_field(tab, student, column).input_value() for column in columns}
+        assert shown == columns
+
+
+def test_its_marked_file_gives_the_same_gradebook(marked, tmp_path):
+    outputs = ["-o", tmp_path / "gradebook.csv", "--feedback", tmp_path / "feedback"]
+    command("gradebook", marked / "marked.csv", marked / "export.csv", *outputs)
+    assert sheet(tmp_path / "gradebook.csv") == sheet(marked / "gradebook.csv")
