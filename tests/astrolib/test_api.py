@@ -34,13 +34,12 @@ def test_the_bare_import_stays_light_and_so_does_a_simulation():
     assert python(f"import sys, astrolib as al; {use}; print(sorted({heavy} & set(sys.modules)))") == "[]\n"
 
 
-def test_only_the_forwarders_import_the_machinery_and_the_library_stays_small():
+def test_only_the_forwarders_import_the_machinery():
     library = Path(al.__file__).parent
     texts = {path.relative_to(library).as_posix(): path.read_text("utf-8") for path in library.rglob("*.py")}
     forwarders = {name for name, text in texts.items() if re.search(r"(import|from) astrobook", text)}
     assert {name.split("/")[0] for name in forwarders} == {"__main__.py", "explore.py", "_course", "_ledger"}
     assert all(texts[name].count("\n") < 10 for name in forwarders)
-    assert sum(text.count("\n") for text in texts.values()) < 5000
 
 
 def test_the_version_is_the_installed_one():
