@@ -58,6 +58,7 @@ sphinx:
     exercise_style: solution_follow_exercise
     togglebutton_hint: Show
     togglebutton_hint_hide: Hide
+    default_role: py:obj  # in a docstring, `Response` becomes a link
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_attr_annotations: false  # or each array is given its type, which fills two lines

@@ -6,7 +6,7 @@ import numpy as np
 
 from astrolib import _checks as check
 from astrolib._checks import Array
-from astrolib._kernels import kernel
+from astrolib._compile import kernel
 
 # Two primes, small enough that every product below is exact in JavaScript's floating point.
 _SEEDS = 2**26 - 5

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from astrolib import _checks as check
 from astrolib import _kernels as kernels
 from astrolib._checks import Array, Indices
+from astrolib._kernels import AstrocyteConstants, Pulses
 from astrolib._parameters import Astrocyte, Synapse
-from astrolib._results import Arrays
+from astrolib._results import Arrays, shaped_like
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,74 +30,63 @@ class AstrocyteTrace(Arrays):
     Gamma: Array
 
 
-@dataclass(frozen=True, eq=False)
-class Pulses:
-    """What each release leaves behind. The state at any time follows from the latest one."""
-
-    releases: Array
-    starts: Indices
-    x_A: Array
-    G_A: Array
-    dose: Array
-    constant: Array
-    length: Array
-    settled: Array
-
-
-def whole(times: Array) -> Indices:
-    """The ``starts`` that make one trial of all these times."""
-    return np.array([0, len(times)])
-
-
-def run_releases(astrocyte: Astrocyte, releases: Array, starts: Indices) -> Pulses:
-    """Take an astrocyte from rest through its releases, in each of the trials that ``starts`` marks out."""
-    a, n = check.instance("astrocyte", astrocyte, Astrocyte), len(releases)
-    x_A, G_A, constant, length, settled = np.empty(n), np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-    kernels.run_astrocyte(
-        releases, starts, a.U_A, a.Omega_A, a.beta, a.Omega_c, a.O_G, a.Omega_G, x_A, G_A, constant, length, settled
-    )
-    return Pulses(releases, starts, x_A, G_A, a.O_G * G_A / a.Omega_c, constant, length, settled)
-
-
-def fill_Gamma(astrocyte: Astrocyte, pulses: Pulses, t: Array, starts: Indices, out: Array) -> None:
-    """Write Γ at the times ``t`` into ``out``. ``starts`` marks out the same trials as in ``pulses``."""
-    p, a, ages = pulses, astrocyte, np.empty(len(t))
-    kernels.sample_receptors(
-        t, starts, p.releases, p.starts, p.dose, p.constant, p.length, p.settled, a.Omega_c, a.Omega_G, ages, out
-    )
-
-
 def receptor_activation(astrocyte: Astrocyte, releases: ArrayLike, t: ArrayLike) -> Array:
-    """Γ, the fraction of active presynaptic receptors (equation 6), at times ``t`` of any order and shape.
+    """Γ, the fraction of presynaptic receptors that are active (equation 6).
+
+    Args:
+        astrocyte: The `Astrocyte`, which starts from rest.
+        releases: The sorted times at which it releases glutamate, in s.
+        t: The times at which Γ is wanted, in s. They may have any order and shape.
+
+    Returns:
+        An array of Γ with the shape of ``t``, or a number if ``t`` is one.
 
     >>> receptor_activation(Astrocyte(alpha=0), releases=[10], t=[10, 11]).round(4)
     array([0.    , 0.8508])
     """
-    times, events = check.numbers("t", t, "s"), check.times("releases", releases)
-    flat = np.ravel(times)
-    Gamma = np.empty(len(flat))
-    fill_Gamma(astrocyte, run_releases(astrocyte, events, whole(events)), flat, whole(flat), Gamma)
-    return np.reshape(Gamma, np.shape(times))[()]
+    times = check.numbers("t", t, "s")
+    release_times = check.times("releases", releases)
+    Gamma = Gamma_in_one_trial(astrocyte, release_times, np.ravel(times))
+    return shaped_like(times, Gamma)
 
 
 def astrocyte_trace(astrocyte: Astrocyte, releases: ArrayLike, t: ArrayLike) -> AstrocyteTrace:
-    """The pool, the glutamate and the receptors at the sorted times ``t``.
+    """The astrocyte's pool, its glutamate and the active receptors, between the releases as well as at them.
 
-    A glutamate pulse lasts some 50 ms: include the release times in ``t`` to catch its peak.
+    Args:
+        astrocyte: The `Astrocyte`, which starts from rest.
+        releases: The sorted times at which it releases glutamate, in s.
+        t: The sorted times to report, in s. Most of a pulse of glutamate is gone in 50 ms, so include the release times
+            to catch its peak.
+
+    Returns:
+        An `AstrocyteTrace`, with x_A, G_A and Γ at each time in ``t``.
 
     >>> astrocyte_trace(Astrocyte(alpha=0), releases=[10], t=[9, 10]).G_A
     array([ 0., 78.])
     """
-    times, events = check.times("t", t), check.times("releases", releases)
-    pulses = run_releases(astrocyte, events, whole(events))
-    x_A, G_A, Gamma = np.empty(len(times)), np.empty(len(times)), np.empty(len(times))
-    kernels.sample_pool(times, pulses.releases, pulses.x_A, pulses.G_A, astrocyte.Omega_A, astrocyte.Omega_c, x_A, G_A)
-    fill_Gamma(astrocyte, pulses, times, whole(times), Gamma)
+    times = check.times("t", t)
+    release_times = check.times("releases", releases)
+    constants = astrocyte_constants(astrocyte)
+    pulses = run_releases(constants, release_times, one_trial(release_times))
+
+    x_A = np.empty(len(times))
+    G_A = np.empty(len(times))
+    kernels.sample_astrocyte(times, release_times, pulses.x_A, pulses.G_A, constants, x_A, G_A)
+    Gamma = sample_Gamma(constants, pulses, times, one_trial(times))
     return AstrocyteTrace(times, x_A, G_A, Gamma)
 
 
 def basal_release(synapse: Synapse, astrocyte: Astrocyte, Gamma: ArrayLike) -> Array:
     """U0(Γ) = (1 − Γ)·U0* + α·Γ, the basal release probability under the astrocyte (equation 5).
+
+    Args:
+        synapse: The `Synapse`, whose own ``U0`` is U0*.
+        astrocyte: The `Astrocyte`, which gives α.
+        Gamma: The fraction of receptors that are active: a number in [0, 1], or an array of them.
+
+    Returns:
+        An array of U0 with the shape of ``Gamma``, or a number if ``Gamma`` is one.
 
     >>> basal_release(Synapse(0.5, 2, 3.33), Astrocyte(alpha=1), [0, 0.5, 1])
     array([0.5 , 0.75, 1.  ])
@@ -104,6 +94,57 @@ def basal_release(synapse: Synapse, astrocyte: Astrocyte, Gamma: ArrayLike) -> A
     check.instance("synapse", synapse, Synapse)
     check.instance("astrocyte", astrocyte, Astrocyte)
     active = check.fractions("Gamma", Gamma)
-    U0 = np.array(np.ravel(active))
-    kernels.modulate(U0, synapse.U0, astrocyte.alpha)
-    return np.reshape(U0, np.shape(active))[()]
+    U0 = np.empty(np.size(active))
+    kernels.modulate(np.ravel(active), synapse.U0, astrocyte.alpha, U0)
+    return shaped_like(active, U0)
+
+
+def Gamma_in_one_trial(astrocyte: Astrocyte, releases: Array, t: Array) -> Array:
+    """Γ at the times ``t``. Both arrays are flat, and have been checked."""
+    constants = astrocyte_constants(astrocyte)
+    pulses = run_releases(constants, releases, one_trial(releases))
+    return sample_Gamma(constants, pulses, t, one_trial(t))
+
+
+def astrocyte_constants(astrocyte: Astrocyte) -> AstrocyteConstants:
+    """The astrocyte in the form that the kernels take."""
+    check.instance("astrocyte", astrocyte, Astrocyte)
+    return AstrocyteConstants(
+        alpha=astrocyte.alpha,
+        U_A=astrocyte.U_A,
+        Omega_A=astrocyte.Omega_A,
+        beta=astrocyte.beta,
+        Omega_c=astrocyte.Omega_c,
+        O_G=astrocyte.O_G,
+        Omega_G=astrocyte.Omega_G,
+    )
+
+
+def run_releases(astrocyte: AstrocyteConstants, releases: Array, starts: Indices) -> Pulses:
+    """Take an astrocyte from rest through its releases, in each of the trials that ``starts`` marks out."""
+    n = len(releases)
+    pulses = Pulses(
+        starts=starts,
+        t=releases,
+        x_A=np.empty(n),
+        G_A=np.empty(n),
+        dose=np.empty(n),
+        constant=np.empty(n),
+        length=np.empty(n),
+        Gamma_at_end=np.empty(n),
+    )
+    kernels.run_astrocyte(astrocyte, pulses)
+    return pulses
+
+
+def sample_Gamma(astrocyte: AstrocyteConstants, pulses: Pulses, t: Array, starts: Indices) -> Array:
+    """Γ at the times ``t``, in which ``starts`` marks out as many trials as ``pulses`` has."""
+    scratch = np.empty(len(t))
+    Gamma = np.empty(len(t))
+    kernels.sample_receptors(t, starts, pulses, astrocyte, scratch, Gamma)
+    return Gamma
+
+
+def one_trial(times: Array) -> Indices:
+    """The ``starts`` that make a single trial of all these times."""
+    return np.array([0, len(times)])

@@ -1,124 +1,134 @@
-"""The model's equations, solved from one event to the next.
+"""The model's equations, solved from one event to the next. Equation numbers are the paper's.
 
-numba compiles these functions, and the book translates the same source to JavaScript for its
-explorers. So they keep to numbers, flat arrays, loops and ``math``, never use a negative index,
-and fill arrays that the caller allocates. They share one file because numba does not notice when
-a cached function's callee changes in another.
+1. The synapse: how spikes use up its resources, and raise its release probability.
+2. The astrocyte: how its releases use up its pool, and put glutamate outside the synapse.
+3. The receptors: how that glutamate activates them, and so changes the synapse's U0.
+4. Calcium: what makes the astrocyte release, and the loop in which the synapse drives it.
+5. Numerical tools. They hold no biology, and a first reading can skip them.
+
+A function marked ``@kernel`` is compiled by numba, and the book translates the same source to JavaScript for its
+sliders. So a kernel keeps to numbers, flat arrays, named tuples, loops and ``math``, and never uses a negative index.
+It returns no array, but fills those that its caller passes as the last arguments. The kernels share one file because
+numba does not notice when a function that it has cached calls one that has changed in another file.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from astrolib._checks import Array, Indices
+from astrolib._compile import kernel
 
-_F = TypeVar("_F", bound=Callable[..., Any])
-
-# A pulse is over once the glutamate left could activate no more than this fraction of receptors.
-SPENT_DOSE = 1e-12
-TAYLOR = np.array([1 / math.factorial(k) for k in range(9, -1, -1)])
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
-
-
-def kernel(function: _F) -> _F:
-    """Compile on first use, releasing the interpreter's lock so that threads run side by side."""
-    # "contract" lets a·b + c be one instruction, rounded once. It relaxes no other rule of arithmetic.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return cast(_F, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # no folder is writable, so compile afresh in each process
-        return cast(_F, numba.njit(function, **options))
-
-
-@kernel
-def decay(z: float) -> float:
-    """exp(−z) for z ≥ 0, to within 1e-14.
-
-    numba calls ``math.exp`` for one number at a time. This is plain arithmetic, which the processor
-    applies to several at once: a Taylor series for exp(−z/64), squared six times.
-    """
-    result = 0.0
-    for k in range(10):
-        result = TAYLOR[k] - result * (min(z, 40.0) / 64)
-    for _ in range(6):
-        result *= result
-    return result
-
-
-# The synapse
+# ---------------------------------------------------------------------------------------------------------------------
+# 1. The synapse
+#
+# It has two variables: x is the fraction of its resources that are available, and u is the probability that a spike
+# releases them. At rest, u is 0 and x is 1.
+# ---------------------------------------------------------------------------------------------------------------------
 
 
 @kernel
 def relax(u: float, x: float, dt: float, Omega_d: float, Omega_f: float) -> tuple[float, float]:
-    """u and x after ``dt`` seconds without a spike (equations 1 and 2)."""
-    return u * decay(Omega_f * dt), 1.0 - (1.0 - x) * decay(Omega_d * dt)
+    """u and x after ``dt`` seconds without a spike (equations 1 and 2). ``decay(z)`` is exp(−z)."""
+    u = u * decay(Omega_f * dt)
+    x = 1.0 - (1.0 - x) * decay(Omega_d * dt)
+    return u, x
 
 
 @kernel
 def spike(u: float, x: float, U0: float) -> tuple[float, float, float]:
-    """u and x just after a spike, and the resources RR that it releases."""
-    u = U0 + (1.0 - U0) * u  # u + U0·(1 − u), with one step fewer that waits for u
-    return u, x * (1.0 - u), u * x
+    """u and x just after a spike, and the resources RR that it releases. First u jumps, and then x drops."""
+    u = U0 + (1.0 - U0) * u  # the same as u + U0·(1 − u)
+    RR = u * x
+    x = x * (1.0 - u)  # the same as x − RR
+    return u, x, RR
 
 
 @kernel
-def respond(t: Array, U0: Array, Omega_d: float, Omega_f: float, us: Array, xs: Array, RRs: Array) -> None:
-    """Fill u, x and RR at each spike of a train, starting from rest."""
-    # Relaxation is linear, so first find what each interval does to u = 1 and x = 0. No step of this
-    # loop waits for the one before, which makes it several times faster than relaxing in the second.
+def respond(t: Array, U0: Array, Omega_d: float, Omega_f: float, u_out: Array, x_out: Array, RR_out: Array) -> None:
+    """Take a synapse from rest through the spikes at the times ``t``, where its basal release probability is ``U0``.
+
+    For each spike, fill in u just after its jump, x just before its drop, and their product RR.
+
+    The plain way is one loop that calls ``relax`` and then ``spike``. Two loops are several times faster, because the
+    processor can work on several intervals at once if none of them waits for the spike before. So the first loop finds
+    what share of u each interval keeps, and what share of the missing resources it refills. The second applies those.
+    """
+    # The two outputs serve as scratch space: the second loop reads each share, and then writes its result over it.
+    share_kept = u_out
+    share_refilled = x_out
     for i in range(len(t) - 1):
-        u_kept, x_refilled = relax(1.0, 0.0, t[i + 1] - t[i], Omega_d, Omega_f)
-        us[i + 1] = u_kept
-        xs[i + 1] = x_refilled
-    u, x = 0.0, 1.0
+        interval = t[i + 1] - t[i]
+        share_kept[i + 1], share_refilled[i + 1] = relax(1.0, 0.0, interval, Omega_d, Omega_f)
+
+    u = 0.0
+    x = 1.0
     for i in range(len(t)):
         if i > 0:
-            u, x = u * us[i], xs[i] + (1.0 - xs[i]) * x
-        xs[i] = x
+            u = u * share_kept[i]
+            x = share_refilled[i] + (1.0 - share_refilled[i]) * x  # the same as x + share·(1 − x)
+        x_out[i] = x
         u, x, RR = spike(u, x, U0[i])
-        us[i] = u
-        RRs[i] = RR
+        u_out[i] = u
+        RR_out[i] = RR
 
 
 @kernel
-def draw_vesicles(rng: np.random.Generator, t: Array, us: Array, Omega_d: float, sites: int, out: Indices) -> None:
-    """Fill a row of vesicle counts for each trial. ``us`` has a row for each, or one for all. Not for the browser."""
-    for k in range(len(out)):
+def sample_synapse(
+    t: Array, spikes: Array, u_after: Array, x_after: Array, Omega_d: float, Omega_f: float, u_out: Array, x_out: Array
+) -> None:
+    """Fill in u and x at any times ``t``, from their values just after each spike."""
+    last = -1  # the latest spike so far
+    for i in range(len(t)):
+        last = latest(spikes, t[i], last, 0, len(spikes))
+        if last < 0:
+            u_out[i] = 0.0
+            x_out[i] = 1.0
+        else:
+            elapsed = t[i] - spikes[last]
+            u_out[i], x_out[i] = relax(u_after[last], x_after[last], elapsed, Omega_d, Omega_f)
+
+
+@kernel
+def draw_vesicles(
+    rng: np.random.Generator, t: Array, u: Array, Omega_d: float, sites: int, released_out: Indices
+) -> None:
+    """Fill in how many whole vesicles each spike releases by chance, from ``sites`` docking sites that start full.
+
+    ``u`` and ``released_out`` have a row for each trial and a column for each spike. Because of those rows and of
+    ``rng``, this is a kernel that the sliders cannot use.
+    """
+    for trial in range(len(released_out)):
         full = sites
         for i in range(len(t)):
             if i > 0:
-                _, refilled = relax(0.0, 0.0, t[i] - t[i - 1], Omega_d, 0.0)
-                full += rng.binomial(sites - full, refilled)
-            out[k, i] = rng.binomial(full, us[k % len(us), i])
-            full -= out[k, i]
+                # An empty site refills with the probability that x reaches, if it starts from 0.
+                _, chance_of_refilling = relax(0.0, 0.0, t[i] - t[i - 1], Omega_d, 0.0)
+                full += rng.binomial(sites - full, chance_of_refilling)
+            released = rng.binomial(full, u[trial, i])
+            released_out[trial, i] = released
+            full -= released
 
 
-@kernel
-def latest(events: Array, t: float, guess: int, first: int, stop: int) -> int:
-    """Index of the last of ``events[first:stop]`` at or before ``t``, or else ``first`` − 1.
-
-    No search is needed if it is ``guess`` or the next.
-    """
-    low, high = first - 1, stop
-    for j in range(max(guess, first), min(guess + 3, stop)):
-        if events[j] <= t:
-            low = j
-        else:
-            high = min(high, j)
-    while high - low > 1:
-        middle = (low + high) // 2
-        if events[middle] <= t:
-            low = middle
-        else:
-            high = middle
-    return low
+# ---------------------------------------------------------------------------------------------------------------------
+# 2. The astrocyte
+#
+# It too has two variables: x_A is the fraction of its pool of vesicles that is available, and G_A is the glutamate that
+# it has put outside the synapse. At rest, x_A is 1 and G_A is 0.
+# ---------------------------------------------------------------------------------------------------------------------
 
 
-# The astrocyte. Its glutamate is carried as a "dose", O_G·G_A/Omega_c: the integral of the receptors'
-# activation rate over the rest of the pulse. Like G_A, the dose decays at the rate Omega_c.
+class AstrocyteConstants(NamedTuple):
+    """What the kernels need of an ``Astrocyte``, under the same names. numba takes a named tuple, but no dataclass."""
+
+    alpha: float
+    U_A: float
+    Omega_A: float
+    beta: float
+    Omega_c: float
+    O_G: float
+    Omega_G: float
 
 
 @kernel
@@ -129,199 +139,313 @@ def refill(x_A: float, dt: float, Omega_A: float) -> float:
 
 @kernel
 def clear(G_A: float, dt: float, Omega_c: float) -> float:
-    """Glutamate, or its dose, after ``dt`` seconds without a release (equation S18)."""
+    """The glutamate after ``dt`` seconds without a release (equation S18)."""
     return G_A * math.exp(-Omega_c * dt)
 
 
 @kernel
 def exocytose(x_A: float, G_A: float, U_A: float, beta: float) -> tuple[float, float]:
     """The pool and the glutamate just after a release (equations S9 and S14)."""
-    return x_A - U_A * x_A, G_A + beta * U_A * x_A
+    G_A = G_A + beta * U_A * x_A
+    x_A = x_A - U_A * x_A
+    return x_A, G_A
 
 
 @kernel
-def pulse_series(dose: float, ratio: float) -> float:
-    """A particular solution of equation 6, as a power series in the dose; ``ratio`` is Omega_G/Omega_c."""
-    total, term, k = 0.0, -1.0, 1
-    while abs(term) > 1e-16:
-        term *= dose / (k - ratio)
-        total += term
-        k += 1
-    return total
-
-
-@kernel
-def pulse_integral(dose_left: float, span: float, ratio: float) -> float:
-    """Receptors that were activated in the last ``span`` clearance times and are active still.
-
-    Gauss-Legendre quadrature, back from the present, in panels over which the integrand changes little.
-    """
-    total, back = 0.0, 0.0
-    while back < span and ratio * back + dose_left * math.expm1(back) < 40.0:
-        width = min(span - back, 2.0 / (2.0 + ratio + dose_left * math.exp(back)))
-        for k in range(len(NODES)):
-            z = back + 0.5 * width * (1.0 + NODES[k])
-            total += 0.5 * width * WEIGHTS[k] * dose_left * math.exp(z - ratio * z - dose_left * math.expm1(z))
-        back += width
-    return total
-
-
-@kernel
-def pulse_length(dose: float, Omega_c: float) -> float:
-    """Seconds until the dose is spent."""
-    return (math.log(dose) - math.log(SPENT_DOSE)) / Omega_c if dose > SPENT_DOSE else 0.0
-
-
-@kernel
-def series_suits(dose: float, ratio: float) -> bool:
-    """The series is faster than the integral, but beyond this it loses digits."""
-    return dose < 5.0 and ratio < 0.5
-
-
-@kernel
-def pulse_constant(Gamma: float, dose: float, ratio: float) -> float:
-    """The constant of integration that starts a pulse from ``Gamma``. It serves every spike within that pulse."""
-    return Gamma - pulse_series(dose, ratio) if series_suits(dose, ratio) else Gamma
-
-
-@kernel
-def during_pulse(constant: float, dose: float, dt: float, Omega_c: float, Omega_G: float) -> float:
-    """Γ after ``dt`` seconds of a glutamate pulse: equation 6, solved with its integrating factor."""
-    dose_left, ratio = clear(dose, dt, Omega_c), Omega_G / Omega_c
-    if series_suits(dose, ratio):
-        spent, particular = dose - dose_left, pulse_series(dose_left, ratio)
-    else:  # a large dose would lose digits in that difference
-        spent, particular = -dose * math.expm1(-Omega_c * dt), pulse_integral(dose_left, Omega_c * dt, ratio)
-    return min(1.0, max(0.0, particular + constant * math.exp(-spent - Omega_G * dt)))
-
-
-@kernel
-def activate(Gamma: float, dose: float, dt: float, Omega_c: float, Omega_G: float) -> float:
-    """Γ after ``dt`` seconds without a release: what is left of the pulse, and then a plain decay."""
-    pulse, constant = min(dt, pulse_length(dose, Omega_c)), pulse_constant(Gamma, dose, Omega_G / Omega_c)
-    return during_pulse(constant, dose, pulse, Omega_c, Omega_G) * decay(Omega_G * (dt - pulse))
-
-
-@kernel
-def run_astrocyte(
-    releases: Array, starts: Indices, U_A: float, Omega_A: float, beta: float, Omega_c: float, O_G: float,
-    Omega_G: float, x_As: Array, G_As: Array, constants: Array, lengths: Array, settled: Array,
-) -> None:  # fmt: skip
-    """Fill x_A and G_A just after each release, and its pulse's constant, length and final Γ.
-
-    Trial k has ``releases[starts[k]:starts[k + 1]]``, and begins at rest.
-    """
-    for k in range(len(starts) - 1):
-        x_A, G_A, Gamma, dose = 1.0, 0.0, 0.0, 0.0
-        for j in range(starts[k], starts[k + 1]):
-            if j > starts[k]:
-                dt = releases[j] - releases[j - 1]
-                if dt > lengths[j - 1]:
-                    Gamma = settled[j - 1] * decay(Omega_G * (dt - lengths[j - 1]))
-                else:
-                    Gamma = during_pulse(constants[j - 1], dose, dt, Omega_c, Omega_G)
-                x_A, G_A = refill(x_A, dt, Omega_A), clear(G_A, dt, Omega_c)
-            x_A, G_A = exocytose(x_A, G_A, U_A, beta)
-            dose = O_G * G_A / Omega_c
-            x_As[j] = x_A
-            G_As[j] = G_A
-            constants[j] = pulse_constant(Gamma, dose, Omega_G / Omega_c)
-            lengths[j] = pulse_length(dose, Omega_c)
-            settled[j] = during_pulse(constants[j], dose, lengths[j], Omega_c, Omega_G)
-
-
-@kernel
-def sample_pool(
-    t: Array, events: Array, x_after: Array, y_after: Array, Omega_x: float, Omega_y: float, xs: Array, ys: Array
+def sample_astrocyte(
+    t: Array,
+    releases: Array,
+    x_A_after: Array,
+    G_A_after: Array,
+    astrocyte: AstrocyteConstants,
+    x_A_out: Array,
+    G_A_out: Array,
 ) -> None:
-    """Fill a pool x that refills and a y that fades at any times: x_A and G_A, or the synapse's x and u."""
-    j = -1
+    """Fill in x_A and G_A at any times ``t``, from their values just after each release."""
+    last = -1  # the latest release so far
     for i in range(len(t)):
-        j = latest(events, t[i], j, 0, len(events))
-        xs[i] = refill(x_after[j], t[i] - events[j], Omega_x) if j >= 0 else 1.0
-        ys[i] = clear(y_after[j], t[i] - events[j], Omega_y) if j >= 0 else 0.0
+        last = latest(releases, t[i], last, 0, len(releases))
+        if last < 0:
+            x_A_out[i] = 1.0
+            G_A_out[i] = 0.0
+        else:
+            elapsed = t[i] - releases[last]
+            x_A_out[i] = refill(x_A_after[last], elapsed, astrocyte.Omega_A)
+            G_A_out[i] = clear(G_A_after[last], elapsed, astrocyte.Omega_c)
 
 
-@kernel
-def sample_receptors(
-    t: Array, starts: Indices, releases: Array, release_starts: Indices, doses: Array, constants: Array, lengths: Array,
-    settled: Array, Omega_c: float, Omega_G: float, ages: Array, out: Array,
-) -> None:  # fmt: skip
-    """Fill Γ at any times of each trial, from what ``run_astrocyte`` found for each pulse.
+# ---------------------------------------------------------------------------------------------------------------------
+# 3. The receptors
+#
+# Γ is the fraction of the synapse's receptors that are active. Glutamate activates idle ones, and the effect fades:
+#
+#     dΓ/dt = O_G·G_A·(1 − Γ) − Omega_G·Γ                                                                  (equation 6)
+#
+# Each release gives a pulse of glutamate, which is cleared within about half a second. During the pulse both terms
+# matter. After the pulse only the second term is left, and Γ decays exponentially.
+#
+# We measure a pulse by its "dose", O_G·G_A/Omega_c. That is the rate of activation, O_G·G_A, summed over all the time
+# still to come. If nothing faded, the pulse would leave idle the share exp(−dose) of the receptors that it found idle.
+# ---------------------------------------------------------------------------------------------------------------------
 
-    The decay since the pulse ended waits, in the scratch array ``ages``, for a fast loop of its own.
-    """
-    for k in range(len(starts) - 1):
-        first, stop = release_starts[k], release_starts[k + 1]
-        j, start, end, until, level = first - 1, 0.0, 0.0, -math.inf, 0.0
-        for i in range(starts[k], starts[k + 1]):
-            if not start <= t[i] < until:
-                j = latest(releases, t[i], j, first, stop)
-                until = releases[j + 1] if j + 1 < stop else math.inf
-                start = releases[j] if j >= first else -math.inf
-                end = start + lengths[j] if j >= first else -math.inf
-                level = settled[j] if j >= first else 0.0
-            if t[i] <= end:
-                out[i] = during_pulse(constants[j], doses[j], t[i] - start, Omega_c, Omega_G)
-                ages[i] = 0.0
-            else:
-                out[i] = level
-                ages[i] = t[i] - end
-    for i in range(len(t)):
-        out[i] *= decay(Omega_G * ages[i])
+# A pulse counts as over once its dose has fallen to this. The rest could activate no more than this fraction of the
+# receptors, which is far below the 1e-9 to which the tests hold Γ.
+SPENT_DOSE = 1e-12
 
 
 @kernel
 def basal(Gamma: float, U0_star: float, alpha: float) -> float:
-    """U0(Γ) (equation 5), arranged so that α = U0* returns U0* to the last bit."""
+    """U0(Γ) = (1 − Γ)·U0* + α·Γ (equation 5), arranged so that α = U0* returns U0* to the last bit."""
     return U0_star + (alpha - U0_star) * Gamma
 
 
 @kernel
-def modulate(values: Array, U0_star: float, alpha: float) -> None:
-    """Replace each Γ in ``values`` with U0(Γ)."""
-    for i in range(len(values)):
-        values[i] = basal(values[i], U0_star, alpha)
+def modulate(Gamma: Array, U0_star: float, alpha: float, U0_out: Array) -> None:
+    """Fill in U0(Γ) for each value in ``Gamma``."""
+    for i in range(len(Gamma)):
+        U0_out[i] = basal(Gamma[i], U0_star, alpha)
 
 
 @kernel
-def respond_each(
-    t: Array, starts: Indices, U0_star: Array, Omega_d: Array, Omega_f: Array, alpha: float, values: Array, us: Array,
-    xs: Array, RRs: Array,
-) -> None:  # fmt: skip
-    """``modulate`` and ``respond`` in each trial k, with its own synapse and the spikes from ``starts[k]`` on."""
-    for k in range(len(starts) - 1):
-        a, b = starts[k], starts[k + 1]
-        modulate(values[a:b], U0_star[k], alpha)
-        respond(t[a:b], values[a:b], Omega_d[k], Omega_f[k], us[a:b], xs[a:b], RRs[a:b])
-
-
-# Li-Rinzel calcium. It has no closed form, so this is the one part of the model that takes time steps.
-# ``cell`` holds the fields of a LiRinzel, in order.
+def dose_of(G_A: float, astrocyte: AstrocyteConstants) -> float:
+    """The dose that the glutamate ``G_A`` will deliver while it is cleared."""
+    return astrocyte.O_G * G_A / astrocyte.Omega_c
 
 
 @kernel
-def calcium_slopes(c: float, h: float, IP3: float, cell: Array) -> tuple[float, float]:
-    """The rates of change of calcium and of the gate h."""
-    r_C, r_L, C_T, c1, v_ER, K_ER = cell[0], cell[1], cell[2], cell[3], cell[4], cell[5]
-    d1, d2, d3, d5, a2 = cell[6], cell[7], cell[8], cell[9], cell[10]
-    gate = h * IP3 / (IP3 + d1) * c / (c + d5)
-    influx = (r_C * gate * gate * gate + r_L) * (C_T - (1.0 + c1) * c)
-    pump = v_ER * c * c / (c * c + K_ER * K_ER)
-    Q = d2 * (IP3 + d1) / (IP3 + d3)
-    return influx - pump, a2 * (Q * (1.0 - h) - c * h)
+def pulse_length(dose: float, Omega_c: float) -> float:
+    """The seconds until a dose is spent. Like the glutamate, it decays at the rate Omega_c."""
+    if dose <= SPENT_DOSE:
+        return 0.0
+    return (math.log(dose) - math.log(SPENT_DOSE)) / Omega_c
 
 
 @kernel
-def calcium_at_rest(IP3: float, cell: Array) -> tuple[float, float]:
-    """Calcium and h at the lowest steady state: walk up from zero, and halve each stride that would pass it."""
-    c, h, stride = 0.0, 1.0, 1e-3 * cell[2]
-    while stride > 1e-15 * cell[2]:
-        _, opening = calcium_slopes(c + stride, 0.0, IP3, cell)
-        _, closing = calcium_slopes(c + stride, 1.0, IP3, cell)
-        h = opening / (opening - closing)  # where h's slope, which is linear in h, is zero
-        rise, _ = calcium_slopes(c + stride, h, IP3, cell)
-        if rise > 0.0:
+def during_pulse(constant: float, dose: float, dt: float, astrocyte: AstrocyteConstants) -> float:
+    """Γ at ``dt`` seconds into a pulse that began with ``dose``.
+
+    Equation 6 is linear in Γ. So each of its solutions is one particular solution, plus a constant times the solution
+    of dΓ/dt = −(O_G·G_A + Omega_G)·Γ:
+
+        Γ = particular + constant·exp(−(dose spent so far) − Omega_G·dt)
+
+    ``pulse_constant`` finds the constant. The particular solution has no elementary formula, so it is summed as a
+    series where that is accurate, and otherwise integrated numerically.
+    """
+    rate_ratio = astrocyte.Omega_G / astrocyte.Omega_c
+    dose_left = clear(dose, dt, astrocyte.Omega_c)
+    if series_is_accurate(dose, rate_ratio):
+        particular = pulse_series(dose_left, rate_ratio)
+        dose_spent = dose - dose_left
+    else:
+        particular = pulse_integral(dose_left, astrocyte.Omega_c * dt, rate_ratio)
+        dose_spent = -dose * math.expm1(-astrocyte.Omega_c * dt)  # for a large dose, subtraction would lose digits
+    Gamma = particular + constant * math.exp(-dose_spent - astrocyte.Omega_G * dt)
+    return min(1.0, max(0.0, Gamma))  # rounding must not take a fraction out of [0, 1]
+
+
+@kernel
+def pulse_constant(Gamma: float, dose: float, astrocyte: AstrocyteConstants) -> float:
+    """The constant for which ``during_pulse`` starts from ``Gamma``: that value less the particular solution."""
+    rate_ratio = astrocyte.Omega_G / astrocyte.Omega_c
+    if series_is_accurate(dose, rate_ratio):
+        return Gamma - pulse_series(dose, rate_ratio)
+    return Gamma  # the integral starts from zero
+
+
+@kernel
+def after_pulse(Gamma: float, dt: float, Omega_G: float) -> float:
+    """Γ after ``dt`` seconds without glutamate."""
+    return Gamma * decay(Omega_G * dt)
+
+
+@kernel
+def activate(Gamma: float, G_A: float, dt: float, astrocyte: AstrocyteConstants) -> float:
+    """Γ after ``dt`` seconds without a release: first what is left of the pulse, and then the plain decay."""
+    dose = dose_of(G_A, astrocyte)
+    time_in_pulse = min(dt, pulse_length(dose, astrocyte.Omega_c))
+    constant = pulse_constant(Gamma, dose, astrocyte)
+    Gamma = during_pulse(constant, dose, time_in_pulse, astrocyte)
+    return after_pulse(Gamma, dt - time_in_pulse, astrocyte.Omega_G)
+
+
+class Pulses(NamedTuple):
+    """What each release leaves behind. The state at any time follows from the latest release before it.
+
+    Several trials lie end to end: trial k has the releases from ``starts[k]`` up to ``starts[k + 1]``.
+    Every other array has one value for each release.
+    """
+
+    starts: Indices
+    t: Array  # the time of the release
+    x_A: Array  # the pool just after it
+    G_A: Array  # the glutamate just after it
+    dose: Array  # the dose of that glutamate
+    constant: Array  # the constant that ``during_pulse`` needs
+    length: Array  # the seconds until the dose is spent
+    Gamma_at_end: Array  # Γ at that moment, unless another release comes first
+
+
+@kernel
+def run_astrocyte(astrocyte: AstrocyteConstants, pulses: Pulses) -> None:
+    """Take the astrocyte of each trial from rest through its releases, and fill in the rest of ``pulses``."""
+    for trial in range(len(pulses.starts) - 1):
+        first = pulses.starts[trial]
+        stop = pulses.starts[trial + 1]
+        x_A = 1.0
+        G_A = 0.0
+        Gamma = 0.0
+        for j in range(first, stop):
+            if j > first:
+                # Catch up with the time since the release before. Γ is what ``activate`` would give, but the
+                # costly parts of that are already in ``pulses``.
+                dt = pulses.t[j] - pulses.t[j - 1]
+                x_A = refill(x_A, dt, astrocyte.Omega_A)
+                G_A = clear(G_A, dt, astrocyte.Omega_c)
+                if dt <= pulses.length[j - 1]:
+                    Gamma = during_pulse(pulses.constant[j - 1], pulses.dose[j - 1], dt, astrocyte)
+                else:
+                    Gamma = after_pulse(pulses.Gamma_at_end[j - 1], dt - pulses.length[j - 1], astrocyte.Omega_G)
+
+            x_A, G_A = exocytose(x_A, G_A, astrocyte.U_A, astrocyte.beta)
+            dose = dose_of(G_A, astrocyte)
+            constant = pulse_constant(Gamma, dose, astrocyte)
+            length = pulse_length(dose, astrocyte.Omega_c)
+
+            pulses.x_A[j] = x_A
+            pulses.G_A[j] = G_A
+            pulses.dose[j] = dose
+            pulses.constant[j] = constant
+            pulses.length[j] = length
+            pulses.Gamma_at_end[j] = during_pulse(constant, dose, length, astrocyte)
+
+
+@kernel
+def sample_receptors(
+    t: Array, starts: Indices, pulses: Pulses, astrocyte: AstrocyteConstants, time_to_fade: Array, Gamma_out: Array
+) -> None:
+    """Fill in Γ at any times ``t``. Trial k has the times from ``starts[k]`` up to ``starts[k + 1]``.
+
+    As in ``respond``, two loops are faster than one. The first finds Γ at the last moment when there was glutamate,
+    and how long ago that was. The second lets Γ fade for that long. ``time_to_fade`` is scratch space between the two.
+    """
+    for trial in range(len(starts) - 1):
+        first = pulses.starts[trial]
+        stop = pulses.starts[trial + 1]
+        last = first - 1  # the latest release so far
+        for i in range(starts[trial], starts[trial + 1]):
+            last = latest(pulses.t, t[i], last, first, stop)
+            if last < first:
+                Gamma_out[i] = 0.0
+                time_to_fade[i] = 0.0
+                continue
+            end_of_pulse = pulses.t[last] + pulses.length[last]
+            if t[i] <= end_of_pulse:
+                elapsed = t[i] - pulses.t[last]
+                Gamma_out[i] = during_pulse(pulses.constant[last], pulses.dose[last], elapsed, astrocyte)
+                time_to_fade[i] = 0.0
+            else:
+                Gamma_out[i] = pulses.Gamma_at_end[last]
+                time_to_fade[i] = t[i] - end_of_pulse
+
+    for i in range(len(t)):
+        Gamma_out[i] = after_pulse(Gamma_out[i], time_to_fade[i], astrocyte.Omega_G)
+
+
+@kernel
+def respond_in_trials(
+    t: Array,
+    starts: Indices,
+    Gamma: Array,
+    alpha: float,
+    U0_star: Array,
+    Omega_d: Array,
+    Omega_f: Array,
+    U0_out: Array,
+    u_out: Array,
+    x_out: Array,
+    RR_out: Array,
+) -> None:
+    """``modulate`` and then ``respond``, in each of several trials that lie end to end.
+
+    ``U0_star``, ``Omega_d`` and ``Omega_f`` have one value for each trial. Trial k has the spikes from ``starts[k]``
+    up to ``starts[k + 1]``, and the other arrays have one value for each spike.
+    """
+    for trial in range(len(starts) - 1):
+        first = starts[trial]
+        stop = starts[trial + 1]
+        U0 = U0_out[first:stop]
+        u = u_out[first:stop]
+        x = x_out[first:stop]
+        RR = RR_out[first:stop]
+        modulate(Gamma[first:stop], U0_star[trial], alpha, U0)
+        respond(t[first:stop], U0, Omega_d[trial], Omega_f[trial], u, x, RR)
+
+
+# ---------------------------------------------------------------------------------------------------------------------
+# 4. Calcium
+#
+# The model of Li and Rinzel has two variables: c is the calcium in the astrocyte's cytosol, and h is the fraction of
+# its IP3 receptors' subunits that calcium has not inactivated. Its equations have no solution in closed form, so this
+# is the one part of the model that takes time steps.
+# ---------------------------------------------------------------------------------------------------------------------
+
+# The search for the resting state begins with strides of this share of the cell's total calcium. They are short, so as
+# not to step over two steady states that lie close together. It ends at the precision of a float.
+FIRST_STRIDE = 1e-3
+LAST_STRIDE = 1e-15
+# Halving a time step this often locates a threshold crossing to one part in 10¹² of the step.
+BISECTIONS = 40
+
+
+class CellConstants(NamedTuple):
+    """The parameters of a ``LiRinzel``, under the same names."""
+
+    r_C: float
+    r_L: float
+    C_T: float
+    c1: float
+    v_ER: float
+    K_ER: float
+    d1: float
+    d2: float
+    d3: float
+    d5: float
+    a2: float
+
+
+@kernel
+def calcium_slopes(c: float, h: float, IP3: float, cell: CellConstants) -> tuple[float, float]:
+    """dc/dt and dh/dt. The docstring of ``LiRinzel`` has the equations."""
+    subunit_open = h * IP3 / (IP3 + cell.d1) * c / (c + cell.d5)  # m·h; a receptor needs three open subunits
+    permeability = cell.r_C * subunit_open * subunit_open * subunit_open + cell.r_L
+    gradient = cell.C_T - (1.0 + cell.c1) * c  # in proportion to the store's calcium less the cytosol's
+    pump = cell.v_ER * c * c / (c * c + cell.K_ER * cell.K_ER)
+    dc_dt = permeability * gradient - pump
+
+    Q = cell.d2 * (IP3 + cell.d1) / (IP3 + cell.d3)
+    dh_dt = cell.a2 * (Q * (1.0 - h) - c * h)
+    return dc_dt, dh_dt
+
+
+@kernel
+def steady_gate(c: float, IP3: float, cell: CellConstants) -> float:
+    """The h at which dh/dt is zero. That slope is a straight line in h, so its values at 0 and 1 give the root."""
+    _, slope_at_0 = calcium_slopes(c, 0.0, IP3, cell)
+    _, slope_at_1 = calcium_slopes(c, 1.0, IP3, cell)
+    return slope_at_0 / (slope_at_0 - slope_at_1)
+
+
+@kernel
+def calcium_at_rest(IP3: float, cell: CellConstants) -> tuple[float, float]:
+    """c and h at the lowest steady state: walk up from c = 0 while calcium would rise, and halve a stride too long."""
+    c = 0.0
+    h = 1.0
+    stride = FIRST_STRIDE * cell.C_T
+    while stride > LAST_STRIDE * cell.C_T:
+        h = steady_gate(c + stride, IP3, cell)
+        dc_dt, _ = calcium_slopes(c + stride, h, IP3, cell)
+        if dc_dt > 0.0:
             c += stride
         else:
             stride *= 0.5
@@ -330,94 +454,273 @@ def calcium_at_rest(IP3: float, cell: Array) -> tuple[float, float]:
 
 @kernel
 def calcium_step(
-    c: float, h: float, IP3: float, dt: float, IP3_rest: float, tau_IP3: float, cell: Array
+    c: float, h: float, IP3: float, dt: float, IP3_rest: float, tau_IP3: float, cell: CellConstants
 ) -> tuple[float, float, float]:
-    """Calcium, h and IP3 after one fourth-order Runge-Kutta step, while IP3 relaxes toward ``IP3_rest``."""
-    kept = math.exp(-0.5 * dt / tau_IP3)
-    halfway, end = IP3_rest + (IP3 - IP3_rest) * kept, IP3_rest + (IP3 - IP3_rest) * kept * kept
+    """c, h and IP3 after one fourth-order Runge-Kutta step, during which IP3 relaxes exactly toward ``IP3_rest``."""
+    kept_in_half_a_step = math.exp(-0.5 * dt / tau_IP3)
+    IP3_halfway = IP3_rest + (IP3 - IP3_rest) * kept_in_half_a_step
+    IP3_at_end = IP3_rest + (IP3 - IP3_rest) * kept_in_half_a_step * kept_in_half_a_step
+
+    # The method takes the slopes at the start, twice at the middle and at the end, and steps by their weighted mean.
     dc1, dh1 = calcium_slopes(c, h, IP3, cell)
-    dc2, dh2 = calcium_slopes(c + 0.5 * dt * dc1, h + 0.5 * dt * dh1, halfway, cell)
-    dc3, dh3 = calcium_slopes(c + 0.5 * dt * dc2, h + 0.5 * dt * dh2, halfway, cell)
-    dc4, dh4 = calcium_slopes(c + dt * dc3, h + dt * dh3, end, cell)
-    return c + dt * (dc1 + 2.0 * (dc2 + dc3) + dc4) / 6.0, h + dt * (dh1 + 2.0 * (dh2 + dh3) + dh4) / 6.0, end
+    dc2, dh2 = calcium_slopes(c + 0.5 * dt * dc1, h + 0.5 * dt * dh1, IP3_halfway, cell)
+    dc3, dh3 = calcium_slopes(c + 0.5 * dt * dc2, h + 0.5 * dt * dh2, IP3_halfway, cell)
+    dc4, dh4 = calcium_slopes(c + dt * dc3, h + dt * dh3, IP3_at_end, cell)
+    c = c + dt * (dc1 + 2.0 * (dc2 + dc3) + dc4) / 6.0
+    h = h + dt * (dh1 + 2.0 * (dh2 + dh3) + dh4) / 6.0
+    return c, h, IP3_at_end
 
 
 @kernel
-def run_calcium(t: Array, c: float, h: float, IP3: float, step: float, cell: Array, cs: Array, hs: Array) -> None:
-    """Fill calcium and h at the times ``t`` under constant IP3, from the given state at ``t[0]``."""
+def run_calcium(
+    t: Array, c: float, h: float, IP3: float, step: float, cell: CellConstants, c_out: Array, h_out: Array
+) -> None:
+    """Fill in c and h at the times ``t`` under constant IP3, from the given state at ``t[0]``."""
     for i in range(len(t)):
-        left = t[i] - t[i - 1] if i > 0 else 0.0
-        while left > 0.0:
-            c, h, _ = calcium_step(c, h, IP3, min(step, left), IP3, math.inf, cell)
-            left -= step
-        cs[i] = c
-        hs[i] = h
+        time_left = t[i] - t[i - 1] if i > 0 else 0.0
+        while time_left > 0.0:
+            dt = min(step, time_left)
+            c, h, _ = calcium_step(c, h, IP3, dt, IP3, math.inf, cell)  # IP3 is at its own rest, and stays there
+            time_left -= step
+        c_out[i] = c
+        h_out[i] = h
+
+
+class SynapseConstants(NamedTuple):
+    """The parameters of a ``Synapse``. Its U0 is called U0* here, since the astrocyte moves U0 away from that value."""
+
+    U0_star: float
+    Omega_d: float
+    Omega_f: float
+
+
+class Coupling(NamedTuple):
+    """How a synapse and its astrocyte's calcium are joined. These are the arguments of ``close_loop``."""
+
+    delta: float
+    C_thr: float
+    IP3_rest: float
+    tau_IP3: float
+
+
+@kernel
+def time_to_threshold(c: float, h: float, IP3: float, dt: float, cell: CellConstants, coupling: Coupling) -> float:
+    """When calcium reaches C_thr, given that it is below now, and above after a step of ``dt``. Found by bisection."""
+    too_short = 0.0
+    long_enough = dt
+    for _ in range(BISECTIONS):
+        middle = 0.5 * (too_short + long_enough)
+        c_middle, _h, _IP3 = calcium_step(c, h, IP3, middle, coupling.IP3_rest, coupling.tau_IP3, cell)
+        if c_middle < coupling.C_thr:
+            too_short = middle
+        else:
+            long_enough = middle
+    return long_enough
 
 
 @kernel
 def run_until_release(
-    c: float, h: float, IP3: float, span: float, C_thr: float, IP3_rest: float, tau_IP3: float, step: float, cell: Array
+    c: float, h: float, IP3: float, time_left: float, step: float, cell: CellConstants, coupling: Coupling
 ) -> tuple[float, float, float, float, bool]:
-    """Advance by ``span`` seconds, or until calcium rises through ``C_thr``.
+    """Advance by ``time_left`` seconds, but stop early if calcium rises through C_thr.
 
-    Returns calcium, h, IP3, the seconds left of the span, and whether calcium crossed.
+    Return c, h, IP3, the time that is then left, and whether calcium crossed the threshold.
     """
-    while span > 0.0:
-        dt = min(step, span)
-        c_next, h_next, IP3_next = calcium_step(c, h, IP3, dt, IP3_rest, tau_IP3, cell)
-        if c < C_thr <= c_next:
-            too_short = 0.0
-            for _ in range(40):  # bisect on the step's length
-                middle = 0.5 * (too_short + dt)
-                c_next, h_next, IP3_next = calcium_step(c, h, IP3, middle, IP3_rest, tau_IP3, cell)
-                if c_next < C_thr:
-                    too_short = middle
-                else:
-                    dt = middle
-            c, h, IP3 = calcium_step(c, h, IP3, dt, IP3_rest, tau_IP3, cell)
-            return C_thr, h, IP3, span - dt, True  # not a rounding error below it, or it would cross again
-        c, h, IP3, span = c_next, h_next, IP3_next, span - dt
+    while time_left > 0.0:
+        dt = min(step, time_left)
+        c_next, h_next, IP3_next = calcium_step(c, h, IP3, dt, coupling.IP3_rest, coupling.tau_IP3, cell)
+        if c < coupling.C_thr <= c_next:
+            dt = time_to_threshold(c, h, IP3, dt, cell, coupling)
+            _, h, IP3 = calcium_step(c, h, IP3, dt, coupling.IP3_rest, coupling.tau_IP3, cell)
+            # Calcium is set to the threshold itself. A rounding error below it, it would cross a second time.
+            return coupling.C_thr, h, IP3, time_left - dt, True
+        c = c_next
+        h = h_next
+        IP3 = IP3_next
+        time_left -= dt
     return c, h, IP3, 0.0, False
 
 
 @kernel
 def run_loop(
-    t: Array, spikes: Array, synapse: Array, astrocyte: Array, cell: Array, coupling: Array, step: float, cs: Array,
-    hs: Array, IP3s: Array, releases: Array,
-) -> int:  # fmt: skip
+    t: Array,
+    spikes: Array,
+    synapse: SynapseConstants,
+    astrocyte: AstrocyteConstants,
+    cell: CellConstants,
+    coupling: Coupling,
+    step: float,
+    c_out: Array,
+    h_out: Array,
+    IP3_out: Array,
+    releases_out: Array,
+) -> int:
     """Run a synapse that drives its own astrocyte, from rest at ``t[0]``.
 
-    Fills calcium, h and IP3 at the times ``t``, and the release times, whose number it returns.
+    Fill in c, h and IP3 at the times ``t``, and the times of the releases. Return the number of releases.
     """
-    U0_star, Omega_d, Omega_f = synapse[0], synapse[1], synapse[2]
-    alpha, U_A, Omega_A, beta = astrocyte[0], astrocyte[1], astrocyte[2], astrocyte[3]
-    Omega_c, O_G, Omega_G = astrocyte[4], astrocyte[5], astrocyte[6]
-    delta, C_thr, IP3_rest, tau_IP3 = coupling[0], coupling[1], coupling[2], coupling[3]
-    u, x, last_spike = 0.0, 1.0, t[0]
-    x_A, G_A, Gamma, last_release = 1.0, 0.0, 0.0, t[0]
-    c, h = calcium_at_rest(IP3_rest, cell)
-    IP3, now = IP3_rest, t[0]
-    i, j, n = 0, 0, 0  # the next sample, spike and release
-    while i < len(t):
-        spike_is_next = j < len(spikes) and spikes[j] <= t[i]
-        goal = spikes[j] if spike_is_next else t[i]
-        c, h, IP3, left, crossed = run_until_release(c, h, IP3, goal - now, C_thr, IP3_rest, tau_IP3, step, cell)
-        now = max(now, goal - left)
-        age = now - last_release
+    # The synapse, as it was just after the last spike.
+    last_spike = t[0]
+    u = 0.0
+    x = 1.0
+    # The astrocyte and the receptors, as they were just after the last release.
+    last_release = t[0]
+    x_A = 1.0
+    G_A = 0.0
+    Gamma = 0.0
+    # Calcium and IP3, as they are now.
+    now = t[0]
+    IP3 = coupling.IP3_rest
+    c, h = calcium_at_rest(IP3, cell)
+
+    next_sample = 0
+    next_spike = 0
+    n_releases = 0
+    while next_sample < len(t):
+        # Follow calcium up to the next event, which is a release, a spike or a time to report.
+        spike_is_next = next_spike < len(spikes) and spikes[next_spike] <= t[next_sample]
+        goal = spikes[next_spike] if spike_is_next else t[next_sample]
+        c, h, IP3, time_left, crossed = run_until_release(c, h, IP3, goal - now, step, cell, coupling)
+        now = max(now, goal - time_left)  # rounding must not turn the clock back
+        since_release = now - last_release
+
         if crossed:
-            Gamma = activate(Gamma, O_G * G_A / Omega_c, age, Omega_c, Omega_G)
-            x_A, G_A = exocytose(refill(x_A, age, Omega_A), clear(G_A, age, Omega_c), U_A, beta)
-            releases[n] = now
-            last_release, n = now, n + 1
+            Gamma = activate(Gamma, G_A, since_release, astrocyte)
+            x_A = refill(x_A, since_release, astrocyte.Omega_A)
+            G_A = clear(G_A, since_release, astrocyte.Omega_c)
+            x_A, G_A = exocytose(x_A, G_A, astrocyte.U_A, astrocyte.beta)
+            last_release = now
+            releases_out[n_releases] = now
+            n_releases += 1
         elif spike_is_next:
-            U0 = basal(activate(Gamma, O_G * G_A / Omega_c, age, Omega_c, Omega_G), U0_star, alpha)
-            u, x = relax(u, x, now - last_spike, Omega_d, Omega_f)
+            Gamma_now = activate(Gamma, G_A, since_release, astrocyte)
+            U0 = basal(Gamma_now, synapse.U0_star, astrocyte.alpha)
+            u, x = relax(u, x, now - last_spike, synapse.Omega_d, synapse.Omega_f)
             u, x, RR = spike(u, x, U0)
-            IP3 += delta * RR
-            last_spike, j = now, j + 1
+            IP3 += coupling.delta * RR
+            last_spike = now
+            next_spike += 1
         else:
-            cs[i] = c
-            hs[i] = h
-            IP3s[i] = IP3
-            i += 1
-    return n
+            c_out[next_sample] = c
+            h_out[next_sample] = h
+            IP3_out[next_sample] = IP3
+            next_sample += 1
+    return n_releases
+
+
+# ---------------------------------------------------------------------------------------------------------------------
+# 5. Numerical tools
+# ---------------------------------------------------------------------------------------------------------------------
+
+# exp(−40) is 4e-18, which is lost in rounding beside a number near 1. A longer decay need not be followed.
+FULL_DECAY = 40.0
+
+# The Taylor series of exp is accurate only for small arguments, so ``decay`` uses exp(−z) = exp(−z/64)⁶⁴.
+# Six squarings give that power, and ten terms of the series keep the error of the result below 1e-14.
+SQUARINGS = 6
+SHRINKAGE = 2**SQUARINGS
+TAYLOR_TERMS = 10
+TAYLOR_COEFFICIENTS = np.array([1 / math.factorial(k) for k in reversed(range(TAYLOR_TERMS))])
+
+
+@kernel
+def decay(z: float) -> float:
+    """exp(−z) for z ≥ 0, to within 1e-14.
+
+    numba calls ``math.exp`` for one number at a time. This is plain arithmetic, which the processor applies to several
+    numbers at once.
+    """
+    small = min(z, FULL_DECAY) / SHRINKAGE
+    result = 0.0
+    for k in range(TAYLOR_TERMS):  # Horner's rule, from the highest power down
+        result = TAYLOR_COEFFICIENTS[k] - result * small
+    for _ in range(SQUARINGS):
+        result *= result
+    return result
+
+
+@kernel
+def latest(events: Array, t: float, guess: int, first: int, stop: int) -> int:
+    """The index of the last of ``events[first:stop]`` at or before ``t``, or ``first`` − 1 if there is none.
+
+    ``guess`` is the answer for the time that was asked before. It is usually right again, and saves the search.
+    """
+    guess_has_happened = guess < first or events[guess] <= t
+    next_is_to_come = guess + 1 >= stop or events[guess + 1] > t
+    if guess_has_happened and next_is_to_come:
+        return guess
+
+    # Bisection: the event ``before`` is at or before t, and the event ``after`` is later.
+    before = first - 1
+    after = stop
+    while after - before > 1:
+        middle = (before + after) // 2
+        if events[middle] <= t:
+            before = middle
+        else:
+            after = middle
+    return before
+
+
+# The terms of ``pulse_series`` grow to about exp(dose) before they shrink, and they cancel in Γ, so a large dose costs
+# digits. The paper's dose is 1.95.
+SERIES_MAX_DOSE = 5.0
+# The first term divides by 1 − Omega_G/Omega_c, so that ratio must stay well below 1. The paper's ratio is 1/7200.
+SERIES_MAX_RATE_RATIO = 0.5
+# A smaller term is lost in the rounding of Γ.
+NEGLIGIBLE_TERM = 1e-16
+
+
+@kernel
+def series_is_accurate(dose: float, rate_ratio: float) -> bool:
+    """Whether ``pulse_series``, which is the faster, can stand in for ``pulse_integral``."""
+    return dose < SERIES_MAX_DOSE and rate_ratio < SERIES_MAX_RATE_RATIO
+
+
+@kernel
+def pulse_series(dose: float, rate_ratio: float) -> float:
+    """A particular solution of equation 6, as a power series in the dose that is left.
+
+    With D for that dose and r for ``rate_ratio`` = Omega_G/Omega_c, equation 6 is D·dΓ/dD = (D + r)·Γ − D.
+    Matching the powers of D gives Γ = −D/(1 − r) − D²/((1 − r)(2 − r)) − …
+    """
+    total = 0.0
+    term = -1.0
+    power = 1
+    while abs(term) > NEGLIGIBLE_TERM:
+        term *= dose / (power - rate_ratio)
+        total += term
+        power += 1
+    return total
+
+
+# Gauss-Legendre quadrature on [−1, 1]. Eight nodes integrate a polynomial of degree 15 exactly.
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
+# Across one panel, the integrand's logarithm may change by about this much. Eight nodes can follow such a change.
+PANEL_CHANGE = 2.0
+# The rate of that change is taken to be at least this, so that no panel is wider than one clearance time.
+LEAST_RATE_OF_CHANGE = 2.0
+
+
+@kernel
+def pulse_integral(dose_left: float, elapsed: float, rate_ratio: float) -> float:
+    """A particular solution of equation 6: Γ during a pulse that began at Γ = 0.
+
+    Time is counted in clearance times, 1/Omega_c, and the pulse began ``elapsed`` of them ago. At a time z before the
+    present, glutamate drove activation at the rate dose_left·exp(z). Equation 6 discounts that drive by the factor
+    exp(−rate_ratio·z − dose spent since). This function sums the discounted drive over z, one panel at a time.
+    """
+    total = 0.0
+    back = 0.0  # how far into the past the sum has reached
+    while back < elapsed:
+        discount_exponent = rate_ratio * back + dose_left * math.expm1(back)
+        if discount_exponent >= FULL_DECAY:
+            break
+        rate_of_change = LEAST_RATE_OF_CHANGE + rate_ratio + dose_left * math.exp(back)
+        width = min(elapsed - back, PANEL_CHANGE / rate_of_change)
+        for k in range(len(NODES)):
+            z = back + 0.5 * width * (1.0 + NODES[k])
+            exponent = z - rate_ratio * z - dose_left * math.expm1(z)
+            total += 0.5 * width * WEIGHTS[k] * dose_left * math.exp(exponent)
+        back += width
+    return total

@@ -8,7 +8,17 @@ from numpy.typing import ArrayLike
 from astrolib import _checks as check
 from astrolib import _kernels as kernels
 from astrolib._checks import Array
+from astrolib._kernels import CellConstants
 from astrolib._results import Arrays
+
+# A time step is this share of the cell's shortest time constant, well inside the range where Runge-Kutta is stable.
+_STEP_SHARE = 0.5
+# The steepest slope of (c/(c + d5))³, which it has at c = d5, is this number over d5.
+_STEEPEST_OPENING = 3 / 16
+# The steepest slope of c²/(c² + K_ER²) is this number, 3√3/8 rounded up, over K_ER.
+_STEEPEST_PUMPING = 0.65
+# A push on c or h that is small enough to get a linear response, and far larger than rounding error.
+_SMALL_PUSH = 1e-7
 
 
 @dataclass(frozen=True)
@@ -78,64 +88,100 @@ class CalciumTrace(Arrays):
     h: Array
 
 
-def constants(p: LiRinzel) -> Array:
-    """The cell as the kernels take it."""
-    return np.array([p.r_C, p.r_L, p.C_T, p.c1, p.v_ER, p.K_ER, p.d1, p.d2, p.d3, p.d5, p.a2])
-
-
-def time_step(p: LiRinzel) -> float:
-    """Half of the shortest time constant that the cell can have in any state: 12 ms with the defaults."""
-    flow = (p.r_C + p.r_L) * (1 + p.c1)
-    opening = p.r_C * p.C_T * 3 / (16 * p.d5)  # m³ is steepest at c = d5
-    pump = 0.65 * p.v_ER / p.K_ER
-    inactivation = p.a2 * (p.d2 * max(1.0, p.d1 / p.d3) + p.C_T)
-    return 0.5 / (flow + opening + pump + inactivation)
-
-
-def rests_stably(cell: LiRinzel, IP3: float) -> bool:
-    """Whether a small push away from the lowest steady state dies out, by the trace and determinant of its Jacobian."""
-    values, push = constants(cell), 1e-7
-    c, h = kernels.calcium_at_rest(IP3, values)
-    dc, dh = kernels.calcium_slopes(c, h, IP3, values)
-    dc_c, dh_c = kernels.calcium_slopes(c + push, h, IP3, values)
-    dc_h, dh_h = kernels.calcium_slopes(c, h + push, IP3, values)
-    return (dc_c - dc) + (dh_h - dh) <= 0 and (dc_c - dc) * (dh_h - dh) >= (dc_h - dc) * (dh_c - dh)
-
-
-def count_steps(t: Array, step: float) -> int:
-    """The most steps that a run through the times ``t`` can take. Too many are refused."""
-    span = t[len(t) - 1] - t[0] if len(t) > 0 else 0.0
-    if span > step * check.MAX_EVENTS:
-        raise ValueError(
-            f"t must span at most {step * check.MAX_EVENTS:.3g} s, which is {check.MAX_EVENTS:,} time steps "
-            f"with these parameters; got {span:.3g} s."
-        )
-    return int(span / step) + len(t)
-
-
 def li_rinzel_trace(cell: LiRinzel, IP3: float, t: ArrayLike, calcium: float = 0.073, h: float = 0.793) -> CalciumTrace:
-    """Calcium under constant IP3, at the sorted times ``t``.
+    """Follow an astrocyte's calcium under constant IP3.
 
     The equations are solved by fourth-order Runge-Kutta steps, whose length follows from the cell's
     parameters, so ``t`` may be as sparse as you like. More than 50 million steps (a week) are refused.
 
     Args:
-        IP3: In µM.
-        t: Sorted times, in s.
+        cell: The `LiRinzel` parameters of the astrocyte.
+        IP3: The concentration of IP3, in µM.
+        t: The sorted times to report, in s.
         calcium: Calcium at ``t[0]``, in µM. By default, that of the default cell at rest under 0.16 µM of IP3.
-        h: The gate at ``t[0]``, by default at the same rest.
+        h: The gate of the IP3 receptors at ``t[0]``. By default, that of the same resting cell.
+
+    Returns:
+        A `CalciumTrace`, with calcium and h at each time in ``t``.
 
     >>> trace = li_rinzel_trace(LiRinzel(), IP3=0.5, t=np.linspace(0, 200, 2001))
     >>> float(trace.calcium[1000:].max().round(2))
     0.44
     """
     check.instance("cell", cell, LiRinzel)
-    level, times = check.positive("IP3", IP3, "µM", zero=True), check.times("t", t)
-    c0, h0 = check.positive("calcium", calcium, "µM", zero=True), check.fraction("h", h, "a fraction", zero=True)
-    if c0 > cell.C_T:
+    IP3 = check.positive("IP3", IP3, "µM", zero=True)
+    times = check.times("t", t)
+    c_start = check.positive("calcium", calcium, "µM", zero=True)
+    h_start = check.fraction("h", h, "a fraction", zero=True)
+    if c_start > cell.C_T:
         raise ValueError(f"calcium cannot exceed the cell's total, C_T = {cell.C_T} µM; got {calcium}.")
     step = time_step(cell)
-    count_steps(times, step)
-    cs, hs = np.empty(len(times)), np.empty(len(times))
-    kernels.run_calcium(times, c0, h0, level, step, constants(cell), cs, hs)
-    return CalciumTrace(times, cs, hs)
+    count_steps(times, step)  # refuses a run that is too long
+
+    trace = CalciumTrace(times, calcium=np.empty(len(times)), h=np.empty(len(times)))
+    kernels.run_calcium(times, c_start, h_start, IP3, step, cell_constants(cell), trace.calcium, trace.h)
+    return trace
+
+
+def cell_constants(cell: LiRinzel) -> CellConstants:
+    """The cell in the form that the kernels take."""
+    return CellConstants(
+        r_C=cell.r_C,
+        r_L=cell.r_L,
+        C_T=cell.C_T,
+        c1=cell.c1,
+        v_ER=cell.v_ER,
+        K_ER=cell.K_ER,
+        d1=cell.d1,
+        d2=cell.d2,
+        d3=cell.d3,
+        d5=cell.d5,
+        a2=cell.a2,
+    )
+
+
+def time_step(cell: LiRinzel) -> float:
+    """A step that is short enough for this cell in any state: 12 ms with the defaults.
+
+    Each term below is the fastest rate, in 1/s, at which one process can respond to a change. One over their sum is
+    shorter than any time constant that the cell can have.
+    """
+    flow = (cell.r_C + cell.r_L) * (1 + cell.c1)
+    opening = cell.r_C * cell.C_T * _STEEPEST_OPENING / cell.d5
+    pump = _STEEPEST_PUMPING * cell.v_ER / cell.K_ER
+    largest_Q = cell.d2 * max(1.0, cell.d1 / cell.d3)
+    inactivation = cell.a2 * (largest_Q + cell.C_T)
+    return _STEP_SHARE / (flow + opening + pump + inactivation)
+
+
+def count_steps(t: Array, step: float) -> int:
+    """The most steps that a run through the times ``t`` can take. Too many are refused."""
+    span = t[len(t) - 1] - t[0] if len(t) > 0 else 0.0
+    longest_span = step * check.MAX_EVENTS
+    if span > longest_span:
+        raise ValueError(
+            f"t must span at most {longest_span:.3g} s, which is {check.MAX_EVENTS:,} time steps "
+            f"with these parameters; got {span:.3g} s."
+        )
+    return int(span / step) + len(t)  # each time to report can cut one step in two
+
+
+def rests_stably(cell: LiRinzel, IP3: float) -> bool:
+    """Whether a small push away from the cell's lowest steady state dies out.
+
+    It does if the Jacobian, the matrix of how each slope changes with each variable, has no positive trace and no
+    negative determinant. Only those signs matter, so the changes need not be divided by the size of the push.
+    """
+    constants = cell_constants(cell)
+    c, h = kernels.calcium_at_rest(IP3, constants)
+    dc_at_rest, dh_at_rest = kernels.calcium_slopes(c, h, IP3, constants)
+    dc_with_more_c, dh_with_more_c = kernels.calcium_slopes(c + _SMALL_PUSH, h, IP3, constants)
+    dc_with_more_h, dh_with_more_h = kernels.calcium_slopes(c, h + _SMALL_PUSH, IP3, constants)
+
+    c_on_c = dc_with_more_c - dc_at_rest
+    c_on_h = dh_with_more_c - dh_at_rest
+    h_on_c = dc_with_more_h - dc_at_rest
+    h_on_h = dh_with_more_h - dh_at_rest
+    trace = c_on_c + h_on_h
+    determinant = c_on_c * h_on_h - h_on_c * c_on_h
+    return trace <= 0 and determinant >= 0

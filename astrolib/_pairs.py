@@ -9,14 +9,27 @@ from numpy.typing import NDArray
 
 from astrolib import _checks as check
 from astrolib._checks import Array, Indices
-from astrolib._kernels import kernel
+from astrolib._compile import kernel
 from astrolib._results import Arrays, Response, Trials
 from astrolib._threads import in_blocks
 
-_TIED, _DEPRESSION, _RECOVERY, _FACILITATION = range(4)
+# The kinds of pair, as the kernels write them.
+_TIED = 0
+_DEPRESSION = 1
+_RECOVERY = 2
+_FACILITATION = 3
+_N_KINDS = 4
+
 # A smaller change in RR is rounding error, as between two spikes that both find the synapse at rest.
 _TIE = 1e-12
-_EPSILON = 2.0**-52
+# A float holds a time only to within this share of its size. So the later a spike is, the more its time is blurred.
+_FLOAT_PRECISION = 2.0**-52
+# Two intervals count as equal if they differ by no more than this many blurs: one for each of their four ends.
+_BLURS_IN_TWO_INTERVALS = 4.0
+# Bounds on how fast RR can change with a spike's time. Each of u and x relaxes by less than 1/interval per second,
+# and a pulse of glutamate with the paper's parameters moves U0 by about 100 per second.
+_RELAXING_VARIABLES = 2.0
+_SPEED_OF_A_PULSE = 100.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +51,7 @@ class Pairs(Arrays):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrialPairs(Pairs):
-    """The ``Pairs`` of several trials, one trial after another.
+    """The `Pairs` of several trials, one trial after another.
 
     Attributes:
         trial: The trial that each pair belongs to.
@@ -70,8 +83,10 @@ class PairCounts:
     @property
     def pooled_ratio(self) -> float:
         """PPF/PPD of all trials together. Unlike the mean of ``ratio``, it survives a trial in which nothing fell."""
+        rises = np.sum(self.facilitation + self.recovery)
+        falls = np.sum(self.depression)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return float(np.sum(self.facilitation + self.recovery) / np.sum(self.depression))
+            return float(rises / falls)
 
     def __repr__(self) -> str:
         totals = ", ".join(f"{np.sum(counts)} {kind}" for kind, counts in vars(self).items())
@@ -79,7 +94,14 @@ class PairCounts:
 
 
 def paired_pulse_ratio(response: Response) -> Array:
-    """Each spike's RR over the RR of the spike before. For a ``paired_train``, take ``[::2]`` of the result.
+    """Each spike's RR over the RR of the spike before.
+
+    Args:
+        response: The `Response` to one train.
+
+    Returns:
+        An array with a ratio for each spike but the first. For a `paired_train`, every other ratio compares two
+        different pairs, so take ``[::2]`` of the result.
 
     >>> import astrolib as al
     >>> paired_pulse_ratio(al.simulate(al.FACILITATING, [0, 0.1])).round(3)
@@ -98,6 +120,13 @@ def classify_pairs(response: Response | Trials) -> Pairs:
 
     A change that the rounding of the spikes' times could cause counts as none.
 
+    Args:
+        response: A `Response` or `Trials`, as `simulate` returns them.
+
+    Returns:
+        `Pairs` for a single response. For several trials the result is `TrialPairs`, which also says which trial each
+        pair belongs to.
+
     >>> import astrolib as al
     >>> classify_pairs(al.simulate(al.DEPRESSING, [0, 0.1, 2])).recovery
     array([False,  True])
@@ -105,73 +134,136 @@ def classify_pairs(response: Response | Trials) -> Pairs:
     if not isinstance(response, Trials):
         return classify_one(response)
     kinds, _ = _kinds_and_counts(response)
-    second = np.diff(response.trial, prepend=-1) == 0  # a trial's first spike ends no pair
-    t, kinds, trial = response.t[second], kinds[second], response.trial[second]
-    return TrialPairs(t, kinds == _FACILITATION, kinds == _DEPRESSION, kinds == _RECOVERY, trial)
+    ends_a_pair = np.diff(response.trial, prepend=-1) == 0  # every spike does but the first of a trial
+    kinds = kinds[ends_a_pair]
+    return TrialPairs(
+        t=response.t[ends_a_pair],
+        facilitation=kinds == _FACILITATION,
+        depression=kinds == _DEPRESSION,
+        recovery=kinds == _RECOVERY,
+        trial=response.trial[ends_a_pair],
+    )
 
 
 def classify_one(response: Response) -> Pairs:
     """``classify_pairs`` for a single trial. This is the part that an explorer runs in the browser."""
-    r = _checked(response)
-    kinds = np.zeros(len(r.t))
-    _classify(r.t, r.u, r.RR, kinds)
-    return Pairs(r.t[1:], kinds[1:] == _FACILITATION, kinds[1:] == _DEPRESSION, kinds[1:] == _RECOVERY)
+    response = _checked(response)
+    kinds = np.zeros(len(response.t))
+    _classify(response.t, response.u, response.RR, kinds)
+    kinds = kinds[1:]  # the first spike ends no pair
+    return Pairs(
+        t=response.t[1:],
+        facilitation=kinds == _FACILITATION,
+        depression=kinds == _DEPRESSION,
+        recovery=kinds == _RECOVERY,
+    )
 
 
 def count_pairs(trials: Response | Iterable[Response]) -> PairCounts:
-    """Count the pairs of each kind in every trial. A single response counts as one trial.
+    """Count the pairs of each kind in every trial.
+
+    Args:
+        trials: `Trials` from `simulate`, or a list of responses. A single `Response` counts as one trial.
+
+    Returns:
+        `PairCounts`, with the numbers of pairs that facilitate, depress and recover in each trial.
 
     >>> import astrolib as al
     >>> counts = count_pairs(al.simulate(al.DEPRESSING, [[0, 0.1, 0.2], [0, 0.1, 2]]))
     >>> counts.depression, round(counts.pooled_ratio, 2)
     (array([2, 1]), 0.33)
     """
-    if not isinstance(trials, Trials):
-        each = map(classify_one, trials if isinstance(trials, Iterable) else [trials])
-        rows = [[np.count_nonzero(kind) for kind in (p.facilitation, p.depression, p.recovery)] for p in each]
-        return PairCounts(*np.array(rows, dtype=np.int64).reshape(-1, 3).T)
-    _, counts = _kinds_and_counts(trials)
-    return PairCounts(counts[:, _FACILITATION], counts[:, _DEPRESSION], counts[:, _RECOVERY])
+    if isinstance(trials, Trials):
+        _, counts = _kinds_and_counts(trials)
+        return PairCounts(counts[:, _FACILITATION], counts[:, _DEPRESSION], counts[:, _RECOVERY])
+
+    responses = trials if isinstance(trials, Iterable) else [trials]
+    facilitation = []
+    depression = []
+    recovery = []
+    for response in responses:
+        pairs = classify_one(response)
+        facilitation.append(np.count_nonzero(pairs.facilitation))
+        depression.append(np.count_nonzero(pairs.depression))
+        recovery.append(np.count_nonzero(pairs.recovery))
+    return PairCounts(
+        facilitation=np.array(facilitation, dtype=np.int64),
+        depression=np.array(depression, dtype=np.int64),
+        recovery=np.array(recovery, dtype=np.int64),
+    )
 
 
 def _kinds_and_counts(trials: Trials) -> tuple[NDArray[np.int8], Indices]:
     """The kind of pair that each spike ends, and for each trial how many there are of each kind."""
-    t, starts = trials._trains._flat, trials._trains._starts
-    kinds, counts = np.full(len(t), _TIED, dtype=np.int8), np.zeros((len(trials), 4), dtype=np.int64)
-    in_blocks(lambda a, b: _classify_each(t, trials.u, trials.RR, starts[a : b + 1], kinds, counts[a:b]), starts)
+    t = trials._trains._flat
+    u = trials.u
+    RR = trials.RR
+    kinds = np.full(len(t), _TIED, dtype=np.int8)
+    counts = np.zeros((len(trials), _N_KINDS), dtype=np.int64)
+
+    def classify_block(block: slice) -> None:
+        spikes, starts = trials._trains._block(block)
+        _classify_in_trials(t[spikes], u[spikes], RR[spikes], starts, kinds[spikes], counts[block])
+
+    in_blocks(classify_block, trials._trains._starts)
     return kinds, counts
 
 
 def _checked(response: Response) -> Response:
     """A response may be made by hand, of lists or of noisy and masked amplitudes, and a kernel would not notice."""
-    r = check.instance("response", response, Response)
-    t, u = check.series("response.t", r.t, "s"), check.series("response.u", r.u, "", True)
-    RR = check.series("response.RR", r.RR, "", True)
+    check.instance("response", response, Response)
+    t = check.series("response.t", response.t, "s")
+    u = check.series("response.u", response.u, gaps=True)
+    RR = check.series("response.RR", response.RR, gaps=True)
     if not np.shape(t) == np.shape(u) == np.shape(RR):
         raise ValueError(f"response must have a t, a u and an RR for each spike; got {t.size}, {u.size} and {RR.size}.")
-    return Response(t, u, r.x, r.U0, RR)
+    return Response(t, u, response.x, response.U0, RR)
 
 
 @kernel
-def _classify(t: Array, u: Array, RR: Array, kinds: NDArray[Any]) -> None:
-    """Fill the kind of the pair that ends at each spike but the first."""
-    previous = -1.0
+def _classify(t: Array, u: Array, RR: Array, kinds_out: NDArray[Any]) -> None:
+    """Fill in the kind of the pair that ends at each spike but the first (equation S22)."""
+    previous_interval = -1.0  # no interval is equal to this
     for i in range(len(t) - 1):
-        tie, interval, blur = _TIE, t[i + 1] - t[i], _EPSILON * abs(t[i + 1])
-        # Rounding blurs a late time, and so makes the steady response to a regular train flicker. Relaxation
-        # moves RR by less than 1/interval a second, and a pulse of glutamate by about 100.
-        if abs(interval - previous) <= 4.0 * blur < interval:
-            tie = max(tie, blur * (2.0 / interval + 100.0))
-        rose, fell, u_rose = RR[i + 1] - RR[i] > tie, RR[i] - RR[i + 1] > tie, u[i + 1] - u[i] > tie
-        # Arithmetic, because the processor would guess half of all branches wrong.
-        kinds[i + 1] = fell * _DEPRESSION + rose * (_RECOVERY + u_rose * (_FACILITATION - _RECOVERY))
-        previous = interval
+        interval = t[i + 1] - t[i]
+        tie = _largest_tie(t[i + 1], interval, previous_interval)
+        RR_change = RR[i + 1] - RR[i]
+        u_change = u[i + 1] - u[i]
+
+        kind = _TIED
+        if RR_change < -tie:
+            kind = _DEPRESSION
+        if RR_change > tie:
+            kind = _FACILITATION if u_change > tie else _RECOVERY
+        kinds_out[i + 1] = kind
+        previous_interval = interval
 
 
 @kernel
-def _classify_each(t: Array, u: Array, RR: Array, starts: Indices, kinds: NDArray[np.int8], counts: Indices) -> None:
-    for k in range(len(starts) - 1):
-        a, b = starts[k], starts[k + 1]
-        _classify(t[a:b], u[a:b], RR[a:b], kinds[a:b])
-        for kind in kinds[a:b]:
-            counts[k, kind] += 1
+def _largest_tie(t: float, interval: float, previous_interval: float) -> float:
+    """The largest change that still counts as none, for a spike at the time ``t``.
+
+    Late in a regular train, the intervals differ in their last digits, and so the steady response flickers. Where an
+    interval equals the one before but for such rounding, a change that the rounding could cause is a tie.
+    """
+    blur = _FLOAT_PRECISION * abs(t)
+    allowance = _BLURS_IN_TWO_INTERVALS * blur
+    is_regular = abs(interval - previous_interval) <= allowance
+    if is_regular and interval > allowance:
+        fastest_change = _RELAXING_VARIABLES / interval + _SPEED_OF_A_PULSE
+        return max(_TIE, blur * fastest_change)
+    return _TIE
+
+
+@kernel
+def _classify_in_trials(
+    t: Array, u: Array, RR: Array, starts: Indices, kinds_out: NDArray[np.int8], counts_out: Indices
+) -> None:
+    """``_classify`` each of several trials that lie end to end, and add up its kinds in its row of ``counts_out``."""
+    for trial in range(len(starts) - 1):
+        first = starts[trial]
+        stop = starts[trial + 1]
+        kinds = kinds_out[first:stop]
+        _classify(t[first:stop], u[first:stop], RR[first:stop], kinds)
+        for kind in kinds:
+            counts_out[trial, kind] += 1

@@ -20,7 +20,8 @@ class Synapse:
     Omega_f: float
 
     def __post_init__(self) -> None:
-        # Plain floats, so that an int does not make numba compile a second kernel.
+        # Store plain floats, so that an int does not make numba compile a second kernel. The record is frozen, and
+        # vars() is the way round that.
         vars(self).update(
             U0=check.fraction("U0", self.U0),
             Omega_d=check.positive("Omega_d", self.Omega_d, "1/s"),
@@ -71,6 +72,7 @@ class Astrocyte:
             O_G=check.positive("O_G", self.O_G, "1/(µM s)", zero=True),
             Omega_G=check.positive("Omega_G", self.Omega_G, "1/s"),
         )
+        # The kernels work with these two ratios, which can overflow although each parameter is finite.
         check.number("O_G·rho_A·n_v·G_v/Omega_c", self.O_G * self.beta / self.Omega_c)
         check.number("Omega_G/Omega_c", self.Omega_G / self.Omega_c)
 
@@ -80,5 +82,6 @@ class Astrocyte:
         return self.rho_A * self.n_v * self.G_v
 
 
+# The paper's two standard synapses.
 DEPRESSING = Synapse(U0=0.5, Omega_d=2.0, Omega_f=3.33)
 FACILITATING = Synapse(U0=0.15, Omega_d=2.0, Omega_f=2.0)

@@ -20,8 +20,9 @@ class Arrays:
     """A record of arrays. It prints their names and lengths, since their values could fill many pages."""
 
     def __repr__(self) -> str:
-        groups = groupby(vars(self), lambda name: np.size(getattr(self, name)))
-        parts = [f"{', '.join(names)} of length {n}" for n, names in groups]
+        lengths = {name: np.size(array) for name, array in vars(self).items()}
+        groups = groupby(lengths, key=lengths.get)
+        parts = [f"{', '.join(names)} of length {length}" for length, names in groups]
         return f"<{type(self).__name__}: {'; '.join(parts)}>"
 
 
@@ -44,7 +45,11 @@ class Response(Arrays):
     RR: Array
 
     def to_frame(self) -> "DataFrame":
-        """A pandas table with a row for each spike, and the columns t, u, x, U0 and RR."""
+        """The response as a table.
+
+        Returns:
+            A pandas ``DataFrame`` with a row for each spike, and the columns t, u, x, U0 and RR.
+        """
         with needs("pandas", "to_frame"):
             from pandas import DataFrame
 
@@ -52,7 +57,7 @@ class Response(Arrays):
 
 
 class Trials(Sequence[Response]):
-    """Responses to several trains. ``trials[i]`` is the ``Response`` of trial ``i``, counted from 0.
+    """Responses to several trains. ``trials[i]`` is the `Response` of trial ``i``, counted from 0.
 
     The arrays ``t`` (read-only), ``u``, ``x``, ``U0`` and ``RR`` hold every spike, trial after trial. So two
     neighbours in them are a pair of spikes only where their ``trial`` is the same.
@@ -68,13 +73,19 @@ class Trials(Sequence[Response]):
     """
 
     def __init__(self, trains: Trains, flat: Response, labels: tuple[Hashable, ...]) -> None:
-        self._trains, self.labels = trains, labels
-        self.t, self.u, self.x, self.U0, self.RR = flat.t.view(), flat.u, flat.x, flat.U0, flat.RR
-        self.t.flags.writeable = False  # it is the trains' own, and they may be simulated again
+        self._trains = trains
+        self.labels = labels
+        self.t = flat.t.view()
+        self.t.flags.writeable = False  # these times belong to the trains, which may be simulated again
+        self.u = flat.u
+        self.x = flat.x
+        self.U0 = flat.U0
+        self.RR = flat.RR
 
     @cached_property
     def trial(self) -> Indices:
-        return np.repeat(np.arange(len(self)), np.diff(self._trains._starts))
+        spikes_in_each = np.diff(self._trains._starts)
+        return np.repeat(np.arange(len(self)), spikes_in_each)
 
     def __len__(self) -> int:
         return len(self._trains)
@@ -85,12 +96,10 @@ class Trials(Sequence[Response]):
     def __getitem__(self, index: slice) -> list[Response]: ...
     def __getitem__(self, index: int | str | slice) -> Response | list[Response]:
         if isinstance(index, slice):
-            return [self[k] for k in range(len(self))[index]]
+            chosen = range(len(self))[index]
+            return [self[k] for k in chosen]
         if isinstance(index, str):
-            names = self.labels if index in self.labels else tuple(map(str, self.labels))
-            if index not in names:
-                raise KeyError(f"index must be a trial's number, or one of the labels {names!r:.80}; got {index!r}.")
-            index = names.index(index)
+            index = self._number_of(index)
         span = self._trains._span(index)
         return Response(self._trains[index], self.u[span], self.x[span], self.U0[span], self.RR[span])
 
@@ -98,9 +107,35 @@ class Trials(Sequence[Response]):
         return f"<{len(self)} responses, {len(self.t)} spikes in all>"
 
     def to_frame(self) -> "DataFrame":
-        """A pandas table with a row for each spike: its trial, its label if there are any, and t, u, x, U0 and RR."""
+        """All the trials as one table.
+
+        Returns:
+            A pandas ``DataFrame`` with a row for each spike. Its columns are trial, then label if the trials came from
+            a dict, and then t, u, x, U0 and RR.
+        """
         table = Response(self.t, self.u, self.x, self.U0, self.RR).to_frame()
         table.insert(0, "trial", self.trial)
         if self.labels:
             table.insert(1, "label", [self.labels[k] for k in self.trial])
         return table
+
+    def _number_of(self, label: str) -> int:
+        """The trial with this label, or else the one whose label is written so, as 7 is written "7"."""
+        if label in self.labels:
+            return self.labels.index(label)
+        written = tuple(map(str, self.labels))
+        if label not in written:
+            raise KeyError(f"index must be a trial's number, or one of the labels {written!r:.80}; got {label!r}.")
+        return written.index(label)
+
+
+def blank_response(t: Array) -> Response:
+    """A response to the spikes at the times ``t``, whose other arrays are still to be filled in."""
+    n = len(t)
+    memory = np.empty(4 * n)  # one large block is quicker to get from the system than four
+    return Response(t, u=memory[:n], x=memory[n : 2 * n], U0=memory[2 * n : 3 * n], RR=memory[3 * n :])
+
+
+def shaped_like(given: Array, values: Array) -> Array:
+    """The flat ``values`` in the shape of ``given``. If that is a single number, the result is one too."""
+    return np.reshape(values, np.shape(given))[()]  # [()] takes the number out of an array with no axes

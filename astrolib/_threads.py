@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numba
 import numpy as np
@@ -9,14 +10,26 @@ import numpy as np
 from astrolib._checks import Indices
 
 # This many events, and all that is computed for them, fit in the processor's cache.
-_BLOCK = 50_000
+_EVENTS_PER_BLOCK = 50_000
 
 
-def in_blocks(work: Callable[[int, int], None], starts: Indices) -> None:
-    """Call ``work(first, stop)`` on ranges that cover the trials. Trial k's events begin at ``starts[k]``."""
-    n = len(starts) - 1
-    if n == 1 or starts[-1] <= _BLOCK:
-        return work(0, n)
-    edges = np.unique([0, *np.searchsorted(starts, np.arange(_BLOCK, starts[-1], _BLOCK)), n]).tolist()
-    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:  # type: ignore[attr-defined]
-        list(pool.map(work, edges[:-1], edges[1:]))
+def in_blocks(work: Callable[[slice], None], starts: Indices) -> None:
+    """Call ``work`` on blocks of consecutive trials, until every trial has been in one block.
+
+    ``starts[k]`` is the number of events before trial k, and its last entry is the number of events in all.
+    """
+    n_trials = len(starts) - 1
+    n_events = starts[-1]
+    if n_trials == 1 or n_events <= _EVENTS_PER_BLOCK:
+        work(slice(0, n_trials))
+        return
+
+    # A trial is never divided, so each cut moves to the start of the next trial.
+    cuts_in_events = np.arange(_EVENTS_PER_BLOCK, n_events, _EVENTS_PER_BLOCK)
+    cuts_in_trials = np.searchsorted(starts, cuts_in_events)
+    edges = np.unique([0, *cuts_in_trials, n_trials]).tolist()
+    blocks = [slice(first, stop) for first, stop in pairwise(edges)]
+
+    n_threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    with ThreadPoolExecutor(n_threads) as pool:
+        list(pool.map(work, blocks))  # asking for the results raises any error that a thread met

@@ -94,7 +94,8 @@ class Expressions:
 
     def element(self, container: Code, index: Code) -> str | None:
         """The quick form of ``array[i]``, which can also be assigned to, if it applies."""
-        if container.kind != ARRAY or index.kind != NUMBER or not re.fullmatch(r"[\w$]+", container.text):
+        is_a_name_or_field = re.fullmatch(r"[\w$.]+", container.text)  # which is safe to evaluate twice
+        if container.kind != ARRAY or index.kind != NUMBER or not is_a_name_or_field:
             return None
         position = index.text if index.text.isdigit() else f"wrap({index.text}, {container.text}.length)"
         return f"{container.text}[{position}]"

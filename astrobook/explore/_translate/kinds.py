@@ -5,6 +5,7 @@ arithmetic, and lets the build refuse what would only fail in the reader's brows
 """
 
 import dataclasses
+import inspect
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
@@ -16,7 +17,7 @@ from astrolib._checks import Array
 ANY, NUMBER, BOOL, TEXT, ARRAY, LIST, DICT = "anything", "number", "bool", "str", "array", "list", "dict"
 ROWS = "list of sequences"  # numpy would make a 2-D array of it
 
-# One of the names above, a dataclass, a tuple of kinds, or Each.
+# One of the names above, a record (see is_record), a tuple of kinds, or Each.
 Kind: TypeAlias = Any
 
 
@@ -59,6 +60,21 @@ def is_library(thing: Any) -> bool:
     return module.partition(".")[0] == "astrolib" or module.startswith(("astrobook._frozen", "astrobook.living."))
 
 
+def is_record(cls: Any) -> bool:
+    """Whether this is a dataclass, or one of the named tuples in which astrolib hands parameters to a kernel.
+
+    Other named tuples are refused, because a translated record cannot be unpacked or indexed as a tuple can.
+    """
+    return dataclasses.is_dataclass(cls) or (is_library(cls) and hasattr(cls, "_fields"))
+
+
+def fields_of(record: type) -> dict[str, Any]:
+    """The annotation of each field of a record, by name."""
+    if dataclasses.is_dataclass(record):
+        return {field.name: field.type for field in dataclasses.fields(record)}
+    return inspect.get_annotations(record)
+
+
 def join(a: Kind, b: Kind) -> Kind:
     """The kind of a value that may be of either kind."""
     if a == b:
@@ -96,4 +112,4 @@ def annotated(annotation: Any) -> Kind:
         return NUMBER
     if annotation in (Array, np.typing.NDArray[np.int64], np.typing.NDArray[np.bool_]):
         return ARRAY
-    return annotation if dataclasses.is_dataclass(annotation) else ANY
+    return annotation if is_record(annotation) else ANY

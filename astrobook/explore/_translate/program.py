@@ -92,11 +92,11 @@ class Program:
         return self._functions[function, given]
 
     def record(self, cls: type) -> str:
-        """The name of the JavaScript class for a dataclass, whose constructor takes the fields in order."""
+        """The name of the JavaScript class for a record, whose constructor takes the fields in order."""
         if cls in self._records:
             return self._records[cls]
         # In astrolib, __post_init__ holds only checks. Elsewhere it might compute.
-        if not dataclasses.is_dataclass(cls) or (hasattr(cls, "__post_init__") and not kinds.is_library(cls)):
+        if not kinds.is_record(cls) or (hasattr(cls, "__post_init__") and not kinds.is_library(cls)):
             raise Unsupported(f"{cls.__name__} is not a plain dataclass")
         fields = list(inspect.signature(cls).parameters)
         self._records[cls] = name = self.fresh("g", cls.__name__)
@@ -111,15 +111,16 @@ class Program:
         return name
 
     def member(self, record: Code, name: str) -> Code:
-        """A field or a property of a dataclass."""
+        """A field or a property of a record."""
         cls = record.kind
         if isinstance(getattr(cls, name, None), property):
             getter = self.function(getattr(cls, name).fget, (cls,))
             return Code(f"{getter.text}({record.text})", getter.kind)
-        for field in dataclasses.fields(cls):
-            if field.name == name:
-                return Code(f"{record.text}.{name}", kinds.annotated(field.type) if kinds.is_library(cls) else ANY)
-        raise Unsupported(f"{cls.__name__} has no field {name}")
+        fields = kinds.fields_of(cls)
+        if name not in fields:
+            raise Unsupported(f"{cls.__name__} has no field {name}")
+        kind = kinds.annotated(fields[name]) if kinds.is_library(cls) else ANY
+        return Code(f"{record.text}.{name}", kind)
 
     def constant(self, value: Any, name: str) -> Code:
         """The value that a global or a default has now."""

@@ -88,14 +88,20 @@ def test_the_readme_counts_the_figures_verdicts(entries):
 
 
 def _reverse_alpha(patch):
-    modulate, each = kernels.modulate, kernels.respond_each
-    patch(kernels, "respond_each", lambda t, at, U0, d, f, alpha, *out: each(t, at, U0, d, f, 1 - alpha, *out))
-    patch(kernels, "modulate", lambda values, U0, alpha: modulate(values, U0, 1 - alpha))
+    modulate = kernels.modulate
+    in_trials = kernels.respond_in_trials
+    patch(kernels, "respond_in_trials", lambda alpha, **rest: in_trials(alpha=1 - alpha, **rest))
+    patch(kernels, "modulate", lambda Gamma, U0_star, alpha, out: modulate(Gamma, U0_star, 1 - alpha, out))
 
 
 def _exchange_rate_constants(patch):
-    respond, each = kernels.respond, kernels.respond_each
-    patch(kernels, "respond_each", lambda t, at, U0, d, f, *rest: each(t, at, U0, f, d, *rest))
+    respond = kernels.respond
+    in_trials = kernels.respond_in_trials
+
+    def exchanged(Omega_d, Omega_f, **rest):
+        return in_trials(Omega_d=Omega_f, Omega_f=Omega_d, **rest)
+
+    patch(kernels, "respond_in_trials", exchanged)
     patch(kernels, "respond", lambda t, U0, d, f, *out: respond(t, U0, f, d, *out))
 
 
@@ -105,7 +111,7 @@ def _drop_facilitation_from_mean_field(patch):
 
 def _slow_the_pool(patch):
     run = kernels.run_astrocyte
-    patch(kernels, "run_astrocyte", lambda t, at, U_A, Omega_A, *rest: run(t, at, U_A, Omega_A / 10, *rest))
+    patch(kernels, "run_astrocyte", lambda glia, pulses: run(glia._replace(Omega_A=glia.Omega_A / 10), pulses))
 
 
 def _halve_Gamma_inf(patch):
