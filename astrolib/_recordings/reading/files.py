@@ -1,85 +1,88 @@
-"""From the bytes of a text file or a workbook to rows of text cells."""
+"""Tell a file's format and encoding from its bytes, and turn the file into rows of text cells."""
 
-import csv
-import io
 import re
 import warnings
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from astrolib._recordings.reading.cells import SPREADSHEET_ERROR, as_text, is_number, proven_marks
+from astrolib._recordings.reading.delimited import split_text
+from astrolib._recordings.reading.limits import MAX_BYTES, MAX_ROWS, refuse_over
+from astrolib._recordings.reading.workbooks import read_workbook
 
-MAX_BYTES = 50_000_000
-MAX_ROWS = 1_000_000
-MAX_CELLS = 5_000_000
-TOP = 300  # the header and the separator are looked for in this many rows
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
-_NONE = "\x1f"  # a separator that no file holds
-# By their first bytes: formats that are not read here, and the line of Python that loads each.
-_BINARY = {
-    b"ABF ": ("an Axon recording", "al.read_sweeps(path)"),
-    b"ABF2": ("an Axon recording", "al.read_sweeps(path)"),
-    b"\x93NUMPY": ("a NumPy array", "np.load(path)"),
+ABF_SIGNATURES = (b"ABF ", b"ABF2")  # The first bytes of versions 1 and 2 of the Axon Binary Format.
+_NPY_SIGNATURE = b"\x93NUMPY"
+_ZIP_SIGNATURE = b"PK\x03\x04"  # Both xlsx workbooks and NumPy's npz files are zip archives.
+_ZIP_FIRST_NAME = slice(30, 300)  # The name of an archive's first member follows a header of 30 bytes.
+_NPZ_MEMBER = re.compile(rb"[^/]{1,200}?\.npy")  # "arr_0.npy"
+
+# Formats that are not read here, by their first bytes: what each is, and the line of Python that loads it.
+_BINARY_FORMATS = {
+    **dict.fromkeys(ABF_SIGNATURES, ("an Axon recording", "al.read_sweeps(path)")),
+    _NPY_SIGNATURE: ("a NumPy array", "np.load(path)"),
     b"MATLAB 7.3": ("a MATLAB 7.3 file", "h5py.File(path)"),
     b"MATLAB 5.0 MAT": ("a MATLAB file", "scipy.io.loadmat(path, squeeze_me=True)"),
     b"\x89HDF": ("an HDF5 or NWB file", "h5py.File(path)"),
     b"\xd0\xcf\x11\xe0": ("an xls workbook", "pandas.read_excel(path)"),
     b"\x1f\x8b": ("compressed with gzip", "pandas.read_csv(path, compression='gzip')"),
 }
-_COMMENT = re.compile(r"(#+|%|//) *")
-HASH_LABEL = re.compile(r"#\d")  # a sweep's label if all the data begin so, and otherwise a row commented out
+
+_WINDOWS_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_BYTE_ORDER_MARKS = (b"\xff\xfe", b"\xfe\xff")
+# Control characters that text does not contain. Tabs, line ends and the end-of-file mark of DOS are not among them.
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_BYTES_TO_INSPECT = 4096  # A binary file shows a control character early, so the rest need not be searched.
+# Two bytes beyond ASCII in a row, as other scripts have, or a byte that Western European text does not use.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{2}|[\x81\x83\x8d\x8f\x90\x9d]")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows by line number, with those of empty cells but not blank lines. ``separator`` is None for a workbook."""
+    """A file's rows, before the header and the data have been found among them.
+
+    Attributes:
+        rows: The cells of each row, by line number. A row of empty cells is kept, but a blank line of text is not.
+        separator: What separates the cells in a text file. It is None for a workbook.
+    """
 
     rows: dict[int, list[str]]
     separator: str | None
 
 
 def read_sheet(path: Path, sheet: str | None, encoding: str | None, decimal: str | None, one_column: bool) -> Sheet:
-    """Read a file, whatever its name ends in. ``one_column`` says whether a single column could be the data."""
+    """Read a text file or a workbook, whatever its name ends in.
+
+    ``one_column`` says whether the caller could use a table with a single column. If so, a line such as "12,5" may
+    be one number and not two.
+    """
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
-    npz = data.startswith(b"PK\x03\x04") and re.match(rb"[^/]{1,200}?\.npy", data[30:300])
-    for start, (kind, line) in _BINARY.items():
-        if data.startswith(start) or (npz and "NumPy" in kind):
-            raise ValueError(f"it is {kind}, and not a table in text or xlsx. Load it with {line}.")
+    _refuse_binary_format(data)
     refuse_over(len(data), MAX_BYTES, "bytes")
-    if data.startswith(b"PK\x03\x04"):
-        return Sheet(_read_workbook(data, sheet), None)
+    if data.startswith(_ZIP_SIGNATURE):
+        return Sheet(read_workbook(data, sheet), separator=None)
     if sheet is not None:
         raise ValueError(f"sheet is for xlsx workbooks, and this is not one; got sheet={sheet!r}.")
-    text = decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+
+    text = decode(data, encoding)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     refuse_over(text.count("\n"), MAX_ROWS, "rows")
-    # A quotation mark in a comment must not open a field.
-    lines = [line.replace('"', "") if is_comment(line.lstrip()) else line for line in text.split("\n")]
-    if axon := re.fullmatch(r"ATF\t[\d.]+\s*", lines[0]):
-        lines[:2] = "", ""  # its version and its size, which would pass for data
-    separator = "\t" if axon else _separator(lines, decimal, one_column)
-    cells = re.subn(r"[ \t]+", "", text, count=MAX_CELLS + 1)[1] if separator == " " else text.count(separator)
-    refuse_over(cells, MAX_CELLS)
-    return Sheet(_split(lines, separator), separator)
+    rows, separator = split_text(text, decimal, one_column)
+    return Sheet(rows, separator)
 
 
-def refuse_over(size: int, limit: int, what: str = "cells") -> None:
-    if size > limit:
-        raise ValueError(f"it is over the limit of {limit:,} {what}. Save the part that you need as a smaller file.")
-
-
-def is_comment(cell: str) -> bool:
-    return bool(_COMMENT.match(cell)) and not SPREADSHEET_ERROR.match(cell)
-
-
-def uncomment(cell: str) -> str:
-    return _COMMENT.sub("", cell, count=1)
+def _refuse_binary_format(data: bytes) -> None:
+    """Refuse a known format that is not a table, and say how to load it."""
+    is_npz = data.startswith(_ZIP_SIGNATURE) and _NPZ_MEMBER.match(data[_ZIP_FIRST_NAME])
+    for signature, (kind, loader) in _BINARY_FORMATS.items():
+        if data.startswith(signature) or (is_npz and signature == _NPY_SIGNATURE):
+            raise ValueError(f"it is {kind}, and not a table in text or xlsx. Load it with {loader}.")
 
 
 def decode(data: bytes, encoding: str | None) -> str:
+    """The bytes as text, without byte-order marks or null characters. The encoding is detected if it is None."""
     try:
-        text = data.decode(encoding or _encoding(data))
+        text = data.decode(encoding or _detect_encoding(data))
     except (LookupError, UnicodeError):
         raise ValueError(
             f"it is not text in {encoding or 'any usual encoding'}. Save it as CSV or xlsx, or name its encoding, "
@@ -88,113 +91,39 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text.replace("\ufeff", "").replace("\0", "")
 
 
-def _encoding(data: bytes) -> str:
-    if b"\0" not in data[:4] and not data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        if re.search(rb"[\x01-\x08\x0e-\x19]", data[:4096]):
-            raise UnicodeError
-        if data.decode("utf-8", "ignore").encode() == data:
-            return "utf-8"
-        # A lone µ or é is too little for the detector's statistics, and points to Western Europe.
-        if not re.search(rb"[\x80-\xff]{2}|[\x81\x83\x8d\x8f\x90\x9d]", data):
-            return "cp1252"
-        candidates = _CODE_PAGES
-    else:
-        candidates = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+def _detect_encoding(data: bytes) -> str:
+    """The name of the encoding. A UnicodeError means that the bytes are not text."""
+    # UTF-16 and UTF-32 pad an ASCII character with zeros, to a width of at most four bytes.
+    if b"\0" in data[:4] or data.startswith(_BYTE_ORDER_MARKS):
+        return _likeliest_encoding(data, _WIDE_ENCODINGS)
+    if _CONTROL_BYTE.search(data[:_BYTES_TO_INSPECT]):
+        raise UnicodeError
+    if _is_utf8(data):
+        return "utf-8"
+    if not _NOT_WESTERN.search(data):
+        return "cp1252"  # A lone µ or é is too little for the detector's statistics, and points to Western Europe.
 
+    encoding = _likeliest_encoding(data, _WINDOWS_CODE_PAGES)
+    warnings.warn(
+        f"The file names no encoding, and was read as {encoding}. If names look garbled, give encoding=.",
+        stacklevel=7,  # The user's line is above decode, read_sheet, opened, contextlib and the reader.
+    )
+    return encoding
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _likeliest_encoding(data: bytes, candidates: list[str]) -> str:
     from charset_normalizer import from_bytes
 
+    # A table of numbers does not look like prose, so no candidate is rejected for giving messy text.
     match = from_bytes(data, cp_isolation=candidates, threshold=1.0).best()
     if match is None:
         raise UnicodeError
-    if candidates is _CODE_PAGES:
-        guess = f"The file names no encoding, and was read as {match.encoding}."
-        warnings.warn(f"{guess} If names look garbled, give encoding=.", stacklevel=7)
     return match.encoding
-
-
-def _separator(lines: list[str], decimal: str | None, one_column: bool) -> str:
-    """The first separator that yields numbers in most lines; ``_NONE`` if there is one column.
-
-    ``csv.Sniffer`` counts characters alone, so title rows and decimal commas mislead it.
-    """
-    if re.fullmatch(r'"?sep=."?', lines[0]):
-        return lines[0].strip('"')[-1]
-    top = [line for line in lines[: 10 * TOP] if line.strip() and not is_comment(line.lstrip())][:TOP]
-    votes = {mark: sum(_yields_numbers(line[:10_000], mark) for line in top) for mark in "\t;|, " + _NONE}
-    if not any(votes.values()) and (labelled := [line[1:] for line in lines[:TOP] if HASH_LABEL.match(line)]):
-        return _separator(labelled, decimal, one_column=False)
-    separator = next(mark for mark in votes if 2 * votes[mark] > max(votes.values()) - 1)
-    # Is 12,5 two cells or one? Only a header, or the caller, can tell.
-    titles = [line for line in top if not is_number(line.strip())]
-    if separator != "," or not one_column or any("," in line or '"' in line for line in titles):
-        return separator
-    thousands = "," not in proven_marks(line.strip() for line in top)
-    if decimal == "," or (titles and (decimal is None or thousands)):
-        return _NONE
-    if decimal is None and not any(line.startswith("#") and "," in line for line in lines[:TOP]):
-        raise ValueError(f"{top[0]!r:.40} could be one number or two. Say decimal=',' for one, or decimal='.' for two.")
-    return separator
-
-
-def _yields_numbers(line: str, separator: str) -> bool:
-    cells = _fields(line) if separator == " " else [cell.strip(' \t"') for cell in line.split(separator)]
-    numbers = [cell for cell in cells if is_number(cell)]
-    run_together = any(re.fullmatch(r"[-\d.,]+[ ;|]+[-\d.,; |]*\d", cell[:60]) for cell in cells)
-    return bool(numbers) and not run_together and (len(cells) > 1 or separator == _NONE)
-
-
-def _fields(line: str) -> list[str]:
-    """Split at spaces, keeping together quoted text, and a name with its unit in brackets."""
-    return [field.strip('"') for field in re.findall(r'"[^"]*"|(?:[#%] +)?[^ \t]+(?: [(\[][^ ]*[)\]])?', line)]
-
-
-def _split(lines: list[str], separator: str) -> dict[int, list[str]]:
-    if separator == " ":
-        rows = {number: _fields(line) for number, line in enumerate(lines, 1)}
-    else:
-        ended = (line.rstrip(" ") + "\n" for line in lines)
-        reader = csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True)
-        try:
-            rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}  # noqa: B035
-        except csv.Error as error:
-            raise ValueError(f"line {reader.line_num} cannot be split ({error}). Is a quotation mark astray?") from None
-    return {number: row for number, row in rows.items() if any(row) or lines[number - 1].strip(" ")}
-
-
-def _read_workbook(data: bytes, sheet: str | None) -> dict[int, list[str]]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        sheets = _worksheets(data, sheet) if unpacked <= MAX_BYTES else {}
-    except OverflowError:
-        raise ValueError(f"it is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.") from None
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise ValueError(f"it is damaged, or is no xlsx workbook ({error!s:.80}). Save it again as xlsx.") from None
-    refuse_over(unpacked, MAX_BYTES, "bytes, once unzipped")
-    filled = [name for name, rows in sheets.items() if any(is_number(cell) for row in rows.values() for cell in row)]
-    if not filled and sheet is None:
-        return {}
-    if len(filled) != 1:
-        listed = ", ".join(map(repr, filled or sheets))
-        raise ValueError(f"sheet= must name one sheet that holds numbers; got {sheet!r}. The workbook has {listed}.")
-    return sheets[filled[0]]
-
-
-def _worksheets(data: bytes, wanted: str | None) -> dict[str, dict[int, list[str]]]:
-    """Every sheet's rows, or only the wanted sheet's."""
-    import openpyxl
-
-    sheets: dict[str, dict[int, list[str]]] = {}
-    cells = 0
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not touch the values
-        for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-            rows = sheets[sheet.title] = {}
-            if wanted is not None and sheet.title.casefold() != str(wanted).casefold():
-                continue
-            sheet.reset_dimensions()  # the stated size may be wrong, in either direction
-            for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-                cells += len(row)
-                if number > MAX_ROWS or cells > MAX_CELLS:
-                    raise OverflowError
-                rows[number] = [as_text(value) for value in row]
-    return sheets

@@ -16,7 +16,9 @@ import numpy as np
 from astrolib._checks import Array
 from astrolib._recordings.reading import names
 from astrolib._recordings.reading.cells import TWO_READINGS, as_text, is_missing, is_number, proven_marks, to_number
-from astrolib._recordings.reading.files import HASH_LABEL, MAX_CELLS, TOP, Sheet, is_comment, refuse_over, uncomment
+from astrolib._recordings.reading.delimited import HASH_LABEL, is_comment, uncomment
+from astrolib._recordings.reading.files import Sheet
+from astrolib._recordings.reading.limits import MAX_CELLS, TOP_ROWS, refuse_over
 
 RAW = "A raw trace is for read_sweeps, or for read_calcium."
 BY_LINE = " If each line is a train, split the lines yourself, as np.array(line.split(), float) does."
@@ -127,11 +129,11 @@ def find_table(sheet: Sheet, decimal: str | None) -> Table:
     """The table in a sheet, less the titles above it, the totals below it, comments and repeats of the header."""
     written = [line for line, row in sheet.rows.items() if any(row)]
     lines = [line for line in written if not is_comment(sheet.rows[line][0])]
-    if not any(is_number(cell) for line in lines[:TOP] for cell in sheet.rows[line]):
+    if not any(is_number(cell) for line in lines[:TOP_ROWS] for cell in sheet.rows[line]):
         lines = sorted(lines + [line for line in written if HASH_LABEL.match(sheet.rows[line][0])])
-    if _has_numbered_header([sheet.rows[line] for line in lines[:TOP]]):
+    if _has_numbered_header([sheet.rows[line] for line in lines[:TOP_ROWS]]):
         del lines[0]
-    top = [sheet.rows[line] for line in lines[:TOP]]
+    top = [sheet.rows[line] for line in lines[:TOP_ROWS]]
     start = _first_data_row(top)
     header = _header(top[:start], top[start])
     previous = max((line for line in written if line < lines[start]), default=lines[start])
@@ -205,7 +207,7 @@ def _imagej_regions(labels: list[str]) -> list[str]:
 def _first_data_row(rows: list[list[str]]) -> int:
     counts = [sum(map(is_number, row)) for row in rows]
     if not any(counts):
-        raise ValueError(f"it is empty, or has no plain numbers (with no unit attached) in its first {TOP} rows.")
+        raise ValueError(f"it is empty, or has no plain numbers (with no unit attached) in its first {TOP_ROWS} rows.")
     for k, (row, below) in enumerate(pairwise(rows)):
         if any(is_number(value) and names.could_be_time(name) for name, value in zip(row, below, strict=False)):
             return k + 1
