@@ -1,8 +1,8 @@
-"""Recorded trains, checked and stored end to end."""
+"""Check the recorded trains, and store them end to end."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,75 +10,120 @@ from astrolib import _checks as check
 from astrolib._checks import Array
 from astrolib._packing import Trains, holds_several, pack
 from astrolib._parameters import Synapse
+from astrolib._recordings.fitting.point import N_PARAMETERS
 from astrolib._simulation import simulate
 from astrolib._units import unit_of
 
-MAX_SPIKES = 100_000
+MIN_AMPLITUDES = N_PARAMETERS + 1  # One more than the parameters, so that something is left to estimate the noise from.
+MAX_SPIKES = 100_000  # A fit simulates every spike thousands of times, so its duration grows with their number.
+# Intervals in seconds are compared to this many decimals, or 0.1 ms, so that rounding errors do not split a protocol.
+INTERVAL_DECIMALS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """Named trains, and one amplitude for each of their spikes; NaN if it was not measured."""
+    """The recordings that are to be fitted.
+
+    Attributes:
+        names: The name of each train.
+        trains: The spike times of each train.
+        amplitudes: One amplitude for each spike, with the trains end to end. It is NaN if it was not measured.
+    """
 
     names: list[str]
     trains: Trains
     amplitudes: Array
 
     def released(self, synapse: Synapse) -> Array:
-        """RR at every spike, each train starting from rest."""
+        """The model's RR at every spike, when each train starts from rest."""
         return simulate(synapse, self.trains).RR
 
     def split(self, values: Array) -> list[Array]:
+        """Cut an array that has a value for every spike into one array for each train."""
         return np.split(values, self.trains._starts[1:-1])
 
     def protocols(self) -> list[list[int]]:
-        """The trains, grouped so that each group's are sweeps of the same intervals (to within 0.1 ms)."""
+        """The indices of the trains, in groups. The trains of a group are sweeps that have the same intervals."""
         groups: dict[bytes, list[int]] = {}
         for k, t in enumerate(self.trains):
-            groups.setdefault(np.diff(t).round(4).tobytes(), []).append(k)
+            intervals = np.diff(t).round(INTERVAL_DECIMALS)
+            groups.setdefault(intervals.tobytes(), []).append(k)
         return list(groups.values())
 
 
+class _Recording(NamedTuple):
+    """The spike times and the amplitudes of one train."""
+
+    t: Any
+    amplitudes: Any
+
+
 def gather(recordings: Any) -> Data:
-    """Check a dict or a list of ``(t, amplitudes)``, or one such pair."""
+    """Check a dict or a list of ``(t, amplitudes)`` pairs, or one such pair."""
+    checked = _checked_by_name(_as_mapping(recordings))
+    usable = {name: train for name, train in checked.items() if not np.isnan(train.amplitudes).all()}
+    # The empty array lets this work when no train is usable.
+    amplitudes = np.concatenate([np.empty(0), *(train.amplitudes for train in usable.values())])
+    _check_can_be_fitted(amplitudes)
+    trains = pack("recordings", [train.t for train in usable.values()])
+    return Data(names=list(usable), trains=trains, amplitudes=amplitudes)
+
+
+def _as_mapping(recordings: Any) -> Mapping[Any, Any]:
+    """The recordings by name. Those that come without names are called "train 1" and so on."""
     if isinstance(recordings, list | tuple):
-        single = len(recordings) == 2 and np.iterable(recordings[0]) and not holds_several(recordings[0])
-        recordings = {f"train {k}": pair for k, pair in enumerate([recordings] if single else recordings, 1)}
+        pairs = [recordings] if _is_one_pair(recordings) else recordings
+        return {f"train {k}": pair for k, pair in enumerate(pairs, 1)}
     if not isinstance(recordings, Mapping):
         raise TypeError(f"recordings must be a dict or a list of (t, amplitudes) pairs; got {recordings!r:.80}.")
-    pairs = {key: _pair(f"recordings[{key!r}]", pair) for key, pair in recordings.items()}
-    unit = unit_of([amplitudes for _, amplitudes in pairs.values()]) or ""
-    trains: dict[str, tuple[Array, Array]] = {}
-    for key, (t, amplitudes) in pairs.items():
+    return recordings
+
+
+def _is_one_pair(recordings: list[Any] | tuple[Any, ...]) -> bool:
+    """Whether this is ``(t, amplitudes)``. A list of two pairs has the same length, but does not begin with times."""
+    if len(recordings) != 2:
+        return False
+    first = recordings[0]
+    return np.iterable(first) and not holds_several(first)
+
+
+def _checked_by_name(recordings: Mapping[Any, Any]) -> dict[str, _Recording]:
+    """Each recording as plain arrays under a name of its own, with all the amplitudes in the same unit."""
+    unchecked = {key: _unpacked(f"recordings[{key!r}]", pair) for key, pair in recordings.items()}
+    unit = unit_of([recording.amplitudes for recording in unchecked.values()]) or ""
+    checked: dict[str, _Recording] = {}
+    for key, recording in unchecked.items():
         name = str(key)
-        while name in trains:  # the keys 1 and "1" read alike
+        while name in checked:  # Different keys, such as 1 and "1", can give the same name.
             name += "'"
-        trains[name] = _checked(f"recordings[{key!r}]", t, amplitudes, unit)
-    trains = {name: (t, amplitudes) for name, (t, amplitudes) in trains.items() if not np.isnan(amplitudes).all()}
-    amplitudes = np.concatenate([[], *(amplitudes for _, amplitudes in trains.values())])
-    measured = amplitudes[~np.isnan(amplitudes)]
-    if len(measured) < 5 or len(amplitudes) > MAX_SPIKES:
-        raise ValueError(
-            f"recordings must have at least 5 amplitudes, for four parameters, and at most {MAX_SPIKES:,} spikes; "
-            f"got {len(measured):,} amplitudes of {len(amplitudes):,} spikes."
-        )
-    if measured.mean() == 0:
-        raise ValueError("recordings must have amplitudes that do not average to zero; got a mean of 0.")
-    return Data(list(trains), pack("recordings", [t for t, _ in trains.values()]), amplitudes)
+        checked[name] = _checked(f"recordings[{key!r}]", recording, unit)
+    return checked
 
 
-def _pair(name: str, pair: Any) -> tuple[Any, Any]:
+def _unpacked(name: str, pair: Any) -> _Recording:
     try:
         t, amplitudes = pair
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be a pair (t, amplitudes) of lists of numbers; got {pair!r:.80}.") from None
-    return t, amplitudes
+    return _Recording(t, amplitudes)
 
 
-def _checked(name: str, t: Any, amplitudes: Any, unit: str) -> tuple[Array, Array]:
-    t, amplitudes = check.times(f"{name}: t", t), check.series(f"{name}: amplitudes", amplitudes, unit, gaps=True)
+def _checked(name: str, recording: _Recording, unit: str) -> _Recording:
+    t = check.times(f"{name}: t", recording.t)
+    amplitudes = check.series(f"{name}: amplitudes", recording.amplitudes, unit, gaps=True)
     if amplitudes.shape != t.shape:
         raise ValueError(
             f"{name} must have an amplitude, or NaN, for each of its {len(t)} times; got {amplitudes.size}."
         )
-    return t, amplitudes
+    return _Recording(t, amplitudes)
+
+
+def _check_can_be_fitted(amplitudes: Array) -> None:
+    measured = amplitudes[~np.isnan(amplitudes)]
+    if len(measured) < MIN_AMPLITUDES or len(amplitudes) > MAX_SPIKES:
+        raise ValueError(
+            f"recordings must have at least {MIN_AMPLITUDES} amplitudes, for four parameters, "
+            f"and at most {MAX_SPIKES:,} spikes; got {len(measured):,} amplitudes of {len(amplitudes):,} spikes."
+        )
+    if measured.mean() == 0:  # The search divides the amplitudes by their mean.
+        raise ValueError("recordings must have amplitudes that do not average to zero; got a mean of 0.")
