@@ -370,8 +370,12 @@ def test_pandas_header_is_dropped_if_it_cannot_be_data(save):
         (al.read_spike_times, "0\n0.1\n0.2\n", {"unit": "s"}, "read as data.*pandas"),
         (al.read_calcium, "F\n0.1\n0.2\n\n0.4\n", {"unit": 0.5}, "Line 4 was not counted"),
         (al.read_amplitudes, "t_ms,5 Hz,20 Hz\n0,1,1\n50,,2\n100,,3\n200,4,\n", {"column": "5 Hz"}, "each spike a row"),
+        (al.read_amplitudes, "P1,P2\n9,7\n7,5\n\n8,6\n", {"rate": 25}, "Line 4 was not counted"),
+        (al.read_spike_times, "t_s,phase\n1,a\n2.5,a\n3,b\n7,b\n", {}, "may label separate trains"),
+        (al.read_calcium, "F\n" + "700\n200\n" * 6, {"unit": 0.5}, "rows alternate"),
+        (al.read_spike_times, "Контроль до стимуляции\nt_s\n1\n2\n".encode("cp1251"), {}, "names no encoding"),
     ],
-    ids=["pandas header", "blank line", "shared times"],
+    ids=["pandas header", "blank line", "shared times", "skipped pulse", "phases", "channels", "code page"],
 )
 def test_a_doubtful_reading_is_announced(save, read, content, arguments, message):
     with pytest.warns(UserWarning, match=message) as caught:
