@@ -19,24 +19,31 @@ from astrolib._units import unit_of
 def measure_amplitudes(
     t: ArrayLike, sweeps: ArrayLike, stimuli: Any = None, *, blank: float = 0.001, plot: bool = False
 ) -> dict[str, tuple[Array, Array]]:
-    """Measure the response to each stimulus of each sweep, ready for ``fit_synapse``.
+    """Measure the response to each stimulus of each sweep, ready for `fit_synapse`.
 
-    One shape, with a latency of up to 30 ms, a rise and two decays, is fitted to the mean sweep. Each response is
-    that shape, scaled to fit from just before its onset to past its peak, on top of a level of its own and the
-    tails of the earlier ones. So responses must add up and keep their shape, though their latency may jitter. A poor
-    fit gives a warning.
+    First, one shape is fitted to the mean sweep. This shape has a latency of up to 30 ms, a rise and two decays. Each
+    response is then measured by scaling the shape to fit the sweep, from just before the response's onset to past its
+    peak. The scaled shape stands on the tails of the earlier responses, and on a constant level that is fitted for
+    that response alone.
+
+    The method therefore assumes that responses add up and keep their shape, although their latency may jitter. If the
+    shape fits poorly, you get a warning.
 
     Args:
-        t, sweeps: Evenly spaced times in s, and one sweep or sweeps × samples, as ``read_sweeps`` returns. NaN is
-            skipped.
-        stimuli: Times in s on the clock of ``t``, or a list of them for each sweep. By default, those of the artefacts:
-            large jumps that are mostly over in 1 ms.
-        blank: How long to ignore after each stimulus, in s. What is left of the artefact is fitted as an exponential.
-        plot: Draw what was measured over the first 10 sweeps. To see others, pass ``sweeps[10:]``.
+        t: Evenly spaced times in s, as `read_sweeps` returns.
+        sweeps: One sweep, or an array with a row for each sweep and a column for each time, as `read_sweeps` returns.
+            A sample that is NaN is skipped.
+        stimuli: The times of the stimuli in s, on the same clock as ``t``. Give one list for all the sweeps, or a list
+            for each sweep. By default the stimuli are found from their artefacts, which are large jumps that are
+            mostly over within 1 ms.
+        blank: How long a stretch to ignore after each stimulus, in s. Whatever remains of the artefact after that
+            stretch is fitted as an exponential.
+        plot: Whether to draw what was measured over the first 10 sweeps. To see later sweeps, pass ``sweeps[10:]``.
 
     Returns:
-        ``(stimuli, amplitudes)`` for "sweep 1" and so on. An amplitude is a peak's height, in the sweeps' unit, and is
-        negative for an inward current. A failure gives about 0, and a response that was not recorded NaN.
+        A dict that gives a pair of arrays, ``(stimuli, amplitudes)``, for "sweep 1", "sweep 2" and so on. An amplitude
+        is the height of a response's peak, in the unit of the sweeps, and is negative for an inward current. A stimulus
+        that released nothing gives about 0, and a response that was not recorded gives NaN.
     """
     times, traces = check.times("t", t), np.atleast_2d(check.series("sweeps", sweeps, unit_of(sweeps) or "", gaps=True))
     if traces.shape[1:] != times.shape or len(times) < 20 or not len(traces):
