@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from astrolib import _checks as check
 from astrolib._checks import Array, Indices
 from astrolib._compile import kernel
+from astrolib._packing import is_flat_array
 from astrolib._results import Arrays, Response, Trials
 from astrolib._threads import in_blocks
 
@@ -134,14 +135,15 @@ def classify_pairs(response: Response | Trials) -> Pairs:
     if not isinstance(response, Trials):
         return classify_one(response)
     kinds, _ = _kinds_and_counts(response)
-    ends_a_pair = np.diff(response.trial, prepend=-1) == 0  # every spike does but the first of a trial
+    trial = response._per_spike("trial")
+    ends_a_pair = np.diff(trial, prepend=-1) == 0  # every spike does but the first of a trial
     kinds = kinds[ends_a_pair]
     return TrialPairs(
         t=response.t[ends_a_pair],
         facilitation=kinds == _FACILITATION,
         depression=kinds == _DEPRESSION,
         recovery=kinds == _RECOVERY,
-        trial=response.trial[ends_a_pair],
+        trial=trial[ends_a_pair],
     )
 
 
@@ -195,9 +197,10 @@ def count_pairs(trials: Response | Iterable[Response]) -> PairCounts:
 
 def _kinds_and_counts(trials: Trials) -> tuple[NDArray[np.int8], Indices]:
     """The kind of pair that each spike ends, and for each trial how many there are of each kind."""
-    t = trials._trains._flat
-    u = trials.u
-    RR = trials.RR
+    trials._per_spike("t")  # refuses times that were cut down, since the counts would ignore that
+    t = trials._trains._flat  # the times as they were simulated, which decide how much rounding there was
+    u = _for_kernel(trials, "u")
+    RR = _for_kernel(trials, "RR")
     kinds = np.full(len(t), _TIED, dtype=np.int8)
     counts = np.zeros((len(trials), _N_KINDS), dtype=np.int64)
 
@@ -209,13 +212,23 @@ def _kinds_and_counts(trials: Trials) -> tuple[NDArray[np.int8], Indices]:
     return kinds, counts
 
 
+def _for_kernel(trials: Trials, name: str) -> Array:
+    """One of the trials' arrays as bare floats. A user may have replaced it with a list or a masked array."""
+    values = trials._per_spike(name)
+    if is_flat_array(values):
+        return values
+    return check.numbers(f"trials.{name}", values, gaps=True)
+
+
 def _checked(response: Response) -> Response:
     """A response may be made by hand, of lists or of noisy and masked amplitudes, and a kernel would not notice."""
     check.instance("response", response, Response)
     t = check.series("response.t", response.t, "s")
     u = check.series("response.u", response.u, gaps=True)
     RR = check.series("response.RR", response.RR, gaps=True)
-    if not np.shape(t) == np.shape(u) == np.shape(RR):
+    if np.ndim(t) != 1 or np.ndim(u) != 1 or np.ndim(RR) != 1:
+        raise ValueError(f"response must have a flat t, u and RR; got the shapes {t.shape}, {u.shape} and {RR.shape}.")
+    if not len(t) == len(u) == len(RR):
         raise ValueError(f"response must have a t, a u and an RR for each spike; got {t.size}, {u.size} and {RR.size}.")
     return Response(t, u, response.x, response.U0, RR)
 

@@ -62,6 +62,9 @@ class Trials(Sequence[Response]):
     The arrays ``t`` (read-only), ``u``, ``x``, ``U0`` and ``RR`` hold every spike, trial after trial. So two
     neighbours in them are a pair of spikes only where their ``trial`` is the same.
 
+    You may replace one of these arrays, for instance with a noisy copy of ``RR``, but it must keep a value for every
+    spike. To look at only some spikes, put them in a variable of your own: ``late = trials.RR[trials.t > 10]``.
+
     Attributes:
         trial: The trial that each spike belongs to.
         labels (tuple): If the trials came from a dict, its keys. ``trials["7"]`` is then the one with the key "7" or 7.
@@ -101,7 +104,13 @@ class Trials(Sequence[Response]):
         if isinstance(index, str):
             index = self._number_of(index)
         span = self._trains._span(index)
-        return Response(self._trains[index], self.u[span], self.x[span], self.U0[span], self.RR[span])
+        return Response(
+            t=self._trains[index],
+            u=self._per_spike("u")[span],
+            x=self._per_spike("x")[span],
+            U0=self._per_spike("U0")[span],
+            RR=self._per_spike("RR")[span],
+        )
 
     def __repr__(self) -> str:
         return f"<{len(self)} responses, {len(self.t)} spikes in all>"
@@ -118,6 +127,21 @@ class Trials(Sequence[Response]):
         if self.labels:
             table.insert(1, "label", [self.labels[k] for k in self.trial])
         return table
+
+    def _per_spike(self, name: str) -> Array:
+        """The array called ``name``, once it is certain that it still has one value for each spike.
+
+        A user may have replaced it. With any other length, its values would fall into the wrong trials, and a kernel
+        would read past its end.
+        """
+        values = getattr(self, name)
+        n_spikes = len(self._trains._flat)
+        if np.shape(values) != (n_spikes,):
+            raise ValueError(
+                f"trials.{name} must have one value for each of the {n_spikes} spikes; got shape {np.shape(values)}. "
+                f"To keep only some spikes, leave trials as it is, and write part = trials.{name}[mask]."
+            )
+        return values
 
     def _number_of(self, label: str) -> int:
         """The trial with this label, or else the one whose label is written so, as 7 is written "7"."""

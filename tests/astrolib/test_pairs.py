@@ -62,3 +62,61 @@ def test_a_response_made_by_hand_is_checked():
     assert al.count_pairs(al.Response([0, 1, 3], [1, 2, 1], None, None, [5, 6, 7])).recovery[0] == 1
     with pytest.raises(ValueError, match="a t, a u and an RR for each spike; got 3, 3 and 2"):
         al.classify_pairs(al.Response([0, 1, 3], [1, 2, 1], None, None, [5, 6]))
+
+
+@pytest.mark.parametrize("use", [al.classify_pairs, al.count_pairs, al.paired_pulse_ratio])
+@pytest.mark.parametrize("array", [np.ones((3, 3)), np.ones((2, 2, 2)), 1.0], ids=["table", "cube", "number"])
+def test_a_response_that_is_not_flat_is_refused(use, array):
+    with pytest.raises(ValueError, match="response must have a flat t, u and RR; got the shapes"):
+        use(al.Response(array, array, array, array, array))
+
+
+@pytest.fixture
+def trials():
+    """Enough spikes to be shared among threads."""
+    return al.simulate(ODD, al.poisson_trains(6, 70, 300, rng=3))
+
+
+MISFITS = {
+    "masked": lambda values: values[values > np.median(values)],
+    "one short": lambda values: values[1:],
+    "one long": lambda values: np.append(values, 0),
+    "empty": lambda values: values[:0],
+    "two columns": lambda values: np.column_stack([values, values]),
+    "a number": lambda values: values.mean(),
+    "nothing": lambda values: None,
+}
+
+
+@pytest.mark.parametrize("use", [al.classify_pairs, al.count_pairs])
+@pytest.mark.parametrize("name", ["t", "u", "RR"])
+@pytest.mark.parametrize("misfit", MISFITS.values(), ids=MISFITS)
+def test_an_array_of_trials_that_no_longer_fits_the_spikes_is_refused(trials, use, name, misfit):
+    n_spikes = len(trials.t)
+    setattr(trials, name, misfit(getattr(trials, name)))
+    with pytest.raises(ValueError, match=f"trials.{name} must have one value for each of the {n_spikes} spikes; got"):
+        use(trials)
+
+
+@pytest.mark.parametrize("use", [al.classify_pairs, al.count_pairs, lambda trials: trials[0], list])
+def test_arrays_that_agree_with_each_other_but_not_with_the_trials_are_refused(trials, use):
+    late = trials.t > 10
+    for name in ("trial", "t", "u", "x", "U0", "RR"):
+        setattr(trials, name, getattr(trials, name)[late])
+    with pytest.raises(ValueError, match="must have one value for each"):
+        use(trials)
+
+
+@pytest.mark.parametrize("hold", [np.array, list, np.float32, np.ma.masked_array, lambda RR: RR.astype(">f8")])
+def test_a_replacement_with_a_value_for_every_spike_is_counted(trials, hold):
+    noise = np.random.default_rng(0).normal(0, 0.05, len(trials.RR))
+    trials.RR = hold(trials.RR + noise)
+    same_trial = np.diff(trials.trial) == 0
+    fell = np.diff(trials.RR) < 0
+    assert al.count_pairs(trials).depression.sum() == np.count_nonzero(fell & same_trial)
+
+
+def test_a_masked_response_belongs_to_no_pair():
+    trials = al.simulate(al.DEPRESSING, [[0, 0.1, 0.2, 0.3]] * 2)
+    trials.RR = np.ma.masked_array(trials.RR, mask=[0, 1, 0, 0, 0, 0, 0, 0])
+    assert al.count_pairs(trials).depression.tolist() == [1, 3]
