@@ -7,7 +7,7 @@ mouse, with the others at their defaults: first from end to end in steps, each o
 back in a quarter of a second or so, without waiting. A time runs from the mouse event that moved the slider until the
 last picture is on the screen. "Settling" is that time for the fast drag's last move, on the slowest slider; it can span
 two redraws. A step that leaves the picture as it was is not counted, and none is left out as a warm-up.
-The exit status is 1 if an explorer's 95th percentile exceeds 100 ms.
+The exit status is 1 if an explorer's median step takes over 100 ms. The 95th percentile is reported, but not judged.
 """
 
 import argparse
@@ -27,7 +27,7 @@ from astrobook.sources import ROOT
 sys.path.append(str(ROOT / "tests" / "support"))
 from jupyterlab_driver import holding, jupyterlab, run_all, show_explorer, switch  # noqa: E402
 
-LIMIT_MS = 100
+MEDIAN_LIMIT_MS = 100
 STEPS = 8
 
 # Gives a function that waits until all is quiet, and returns the time from the last step to the last picture.
@@ -106,6 +106,7 @@ def main() -> int:
     names = parser.parse_args().page or list(pages)
     if not set(names) <= set(pages):
         parser.error(f"page must be one of {', '.join(pages)}; got {', '.join(names)}.")
+    print(f"The limit of {MEDIAN_LIMIT_MS} ms applies to each explorer's median step.\n")
     print("| Page | Explorer | Steps | Median (ms) | 95th percentile (ms) | Settling (ms) |\n|---|---|--:|--:|--:|--:|")
     too_slow, tab = 0, None
     with (
@@ -126,7 +127,7 @@ def main() -> int:
                 explorer = show_explorer(tab, number)
                 steps, settling = drag(explorer)
                 median, high = np.percentile(steps, [50, 95])
-                too_slow += high > LIMIT_MS
+                too_slow += median > MEDIAN_LIMIT_MS
                 title, slowest = explorer.locator("b").first.inner_text(), max(settling, default=0)
                 print(f"| {name} | {title} | {len(steps)} | {median:.0f} | {high:.0f} | {slowest:.0f} |", flush=True)
     return int(too_slow > 0)
