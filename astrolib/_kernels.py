@@ -643,8 +643,11 @@ def decay(z: float) -> float:
 def latest(events: Array, t: float, guess: int, first: int, stop: int) -> int:
     """The index of the last of ``events[first:stop]`` at or before ``t``, or ``first`` − 1 if there is none.
 
-    ``guess`` is the answer for the time that was asked before. It is usually right again, and saves the search.
+    ``guess`` is the answer for the time that was asked before. Times mostly come in order, so the answer is usually
+    that event again or the next one, and no search is needed.
     """
+    if guess + 1 < stop and events[guess + 1] <= t:
+        guess += 1
     guess_has_happened = guess < first or events[guess] <= t
     next_is_to_come = guess + 1 >= stop or events[guess + 1] > t
     if guess_has_happened and next_is_to_come:
