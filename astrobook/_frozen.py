@@ -14,10 +14,16 @@ _STATES = 2**31 - 1
 
 
 def frozen_poisson(rate: float, duration: float, seed: int = 0) -> Array:
-    """A Poisson train at ``rate`` Hz, from 0 to ``duration`` seconds, that is the same in Python and in a browser.
+    """A Poisson train that is the same in Python and in a browser. For experiments, use `astrolib.poisson_trains`.
 
-    A seed fixes the pattern and ``rate`` only stretches it, so the train moves smoothly under a slider.
-    Different seeds give independent trains. For experiments, use ``astrolib.poisson_trains``.
+    Args:
+        rate: The mean number of events per second, in Hz. A change of rate only stretches the train's pattern, so the
+            train moves smoothly under a slider.
+        duration: How long the train lasts, in s. It begins at 0.
+        seed: A whole number that fixes the pattern. Different seeds give independent trains.
+
+    Returns:
+        An array of the events' sorted times, in s.
 
     >>> slow, fast = frozen_poisson(1, 10, seed=3), frozen_poisson(2, 5, seed=3)
     >>> bool(np.allclose(slow, 2 * fast))

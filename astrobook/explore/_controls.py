@@ -27,24 +27,16 @@ _DECADE = np.array(
 class Slider:
     """A number that the reader drags.
 
-    Parameters
-    ----------
-    name : str
-        The model's argument that it sets.
-    label : str
-    low : float
-        Its left end.
-    high : float
-        Its right end.
-    value : float
-        Where it starts.
-    unit : str, optional
-        Shown after the value.
-    log : bool, optional
-        Give each decade the same length, as suits a rate.
-    step : float, optional
-        By default there are about 100 steps, or 40 to a decade.
-        If ``low`` and ``step`` are ints, the model gets an int.
+    Args:
+        name: The name of the model's argument that the slider sets.
+        label: The text beside the slider.
+        low: The value at its left end.
+        high: The value at its right end.
+        value: The value at which it starts.
+        unit: The unit, which is shown after the value.
+        log: Whether to give each factor of ten the same length, as suits a rate.
+        step: The distance between neighbouring values. By default there are about 100 steps, or 40 to each factor of
+            ten. If ``low`` and ``step`` are ints, the model gets an int.
     """
 
     name: str
@@ -98,12 +90,10 @@ class Slider:
 class Choice:
     """One of a few options, of which the first is chosen at the start.
 
-    Parameters
-    ----------
-    name : str
-        The model's argument that it sets.
-    label : str
-    options : list of str, or of numbers
+    Args:
+        name: The name of the model's argument that the choice sets.
+        label: The text beside the options.
+        options: A list of two or more strings or numbers. The model gets the one that the reader has chosen.
     """
 
     name: str

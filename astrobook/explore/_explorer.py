@@ -21,18 +21,15 @@ class Explorer:
     In a notebook the sliders call ``model`` itself. In the book's build, where the environment has
     ``ASTROLIB_BUILD=1``, ``model`` is translated to JavaScript, so it must keep to plain Python and flat arrays.
 
-    Parameters
-    ----------
-    model : callable
-        Takes one argument for each control, and returns a dict with an entry for each mark. The
-        optional entry ``"note"`` is a sentence to show under the panels.
-    title : str
-    alt : str
-        What the figure shows, for a reader who cannot see it.
-    controls : list of Slider or Choice
-    panels : list of Panel
-    presets : dict, optional
-        For each button's name, the values that it sets. It leaves the other controls as they are.
+    Args:
+        model: A function that takes one argument for each control, and returns a dict with an entry for each mark. The
+            optional entry ``"note"`` is a sentence to show under the panels.
+        title: The heading above the figure.
+        alt: What the figure shows, for a reader who cannot see it.
+        controls: A list with a `Slider` or a `Choice` for each argument of the model that the reader can change.
+        panels: A list with a `Panel` for each plot.
+        presets: Buttons that set controls, as in ``{"depressing": {"U0": 0.5}}``. A button leaves the controls that it
+            does not name as they are.
     """
 
     def __init__(

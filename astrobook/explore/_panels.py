@@ -21,12 +21,11 @@ from astrolib.plot import COLORS
 class Axis:
     """An axis that holds still while the sliders move. What falls outside it is cut off.
 
-    Parameters
-    ----------
-    label : str
-        With the unit, as in ``"time (s)"``.
-    low, high : float
-    log : bool, optional
+    Args:
+        label: The axis's title, with its unit, as in ``"time (s)"``.
+        low: The value at its left or lower end.
+        high: The value at its right or upper end.
+        log: Whether the scale is logarithmic.
     """
 
     label: str
@@ -63,13 +62,10 @@ class Axis:
 class Mark:
     """How to draw one of the model's results.
 
-    Parameters
-    ----------
-    key : str
-        The result's key in the model's dict, and its entry in the legend.
-    color : str, optional
-        A role in ``astrolib.plot.COLORS``.
-    dashed : bool, optional
+    Args:
+        key: The key of the model's result that is drawn. It is also the entry in the legend.
+        color: A role in ``astrolib.plot.COLORS``, such as ``"control"``.
+        dashed: Whether a line is dashed.
     """
 
     key: str
@@ -104,38 +100,64 @@ class Mark:
 
 
 class Line(Mark):
-    """``Line(key, color, dashed=False)`` joins the points ``(x, y)``. A NaN leaves a gap.
+    """Joins the points of a result ``(x, y)``. A NaN leaves a gap.
 
-    ``key`` names one of the model's results and its legend entry; ``color`` is a role in ``plot.COLORS``.
+    Args:
+        key: The key of the model's result that is drawn. It is also the entry in the legend.
+        color: A role in ``astrolib.plot.COLORS``, such as ``"control"``.
+        dashed: Whether the line is dashed.
     """
 
 
 class Dots(Mark):
-    """``Dots(key, color)`` draws a dot at each point of ``(x, y)``. The more there are, the smaller they get."""
+    """Draws a dot at each point of a result ``(x, y)``. The more dots there are, the smaller they get.
+
+    Args:
+        key: The key of the model's result that is drawn. It is also the entry in the legend.
+        color: A role in ``astrolib.plot.COLORS``, such as ``"control"``.
+        dashed: It has no effect on dots.
+    """
 
 
 class Stems(Mark):
-    """``Stems(key, color)`` draws a stem from zero to each point of ``(x, y)``, as for the release at each spike."""
+    """Draws a stem from zero to each point of a result ``(x, y)``, as for the release at each spike.
+
+    Args:
+        key: The key of the model's result that is drawn. It is also the entry in the legend.
+        color: A role in ``astrolib.plot.COLORS``, such as ``"control"``.
+        dashed: Whether the stems are dashed.
+    """
 
 
 class HLine(Mark):
-    """``HLine(key, color, dashed=False)`` draws a horizontal line at one number. NaN draws nothing."""
+    """Draws a horizontal line at a result that is one number. NaN draws nothing.
+
+    Args:
+        key: The key of the model's result that is drawn. It is also the entry in the legend.
+        color: A role in ``astrolib.plot.COLORS``, such as ``"control"``.
+        dashed: Whether the line is dashed.
+    """
 
 
 class VLine(Mark):
-    """``VLine(key, color, dashed=False)`` draws a vertical line at one number. NaN draws nothing."""
+    """Draws a vertical line at a result that is one number. NaN draws nothing.
+
+    Args:
+        key: The key of the model's result that is drawn. It is also the entry in the legend.
+        color: A role in ``astrolib.plot.COLORS``, such as ``"control"``.
+        dashed: Whether the line is dashed.
+    """
 
 
 @dataclass(frozen=True)
 class Panel:
     """One plot. Neighbours with the same ``x`` axis are stacked and share it; others stand side by side.
 
-    Parameters
-    ----------
-    x, y : Axis
-    marks : list of Line, Dots, Stems, HLine or VLine
-        Drawn in this order.
-    title : str, optional
+    Args:
+        x: The horizontal `Axis`.
+        y: The vertical `Axis`.
+        marks: A list of `Line`, `Dots`, `Stems`, `HLine` and `VLine`, which are drawn in that list's order.
+        title: The heading above the plot.
     """
 
     x: Axis

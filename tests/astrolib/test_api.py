@@ -1,9 +1,12 @@
 """The public surface is a promise, so it is exactly what the book's reference lists."""
 
+import ast
 import importlib.metadata
+import inspect
 import re
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
@@ -21,6 +24,74 @@ def test_the_reference_lists_every_public_name_and_no_other():
 def test_the_reference_lists_every_public_module():
     public = {path.stem for path in Path(al.__file__).parent.glob("*.py") if path.name[0] not in "_."}
     assert public == set(re.findall(r"automodule:: astro(?:lib|book)\.(\w+)", REFERENCE))
+
+
+def documented_callables():
+    """Each function, method and class that the reference lists, except the classes that only the library makes."""
+    found = {name: getattr(al, name) for name in al.__all__}
+    for module in map(importlib.import_module, re.findall(r"automodule:: (\S+)", REFERENCE)):
+        own = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+        for name in getattr(module, "__all__", own):
+            found[f"{module.__name__}.{name}"] = getattr(module, name)
+    for name, value in list(found.items()):
+        if inspect.isclass(value):
+            found |= {f"{name}.{method}": function for method, function in vars(value).items()}
+
+    results = re.findall(r"autoclass:: (\w+)\(\)", REFERENCE)
+    public = {name: value for name, value in found.items() if "._" not in name and name not in results}
+    return {name: value for name, value in public.items() if inspect.isfunction(value) or inspect.isclass(value)}
+
+
+CALLABLES = documented_callables()
+
+
+def section(thing, title):
+    """The indented text under a heading of a docstring, or nothing."""
+    found = re.search(rf"^{title}:\n((?: +.*\n?)+)", inspect.getdoc(thing), re.MULTILINE)
+    return found[1] if found else ""
+
+
+@pytest.mark.parametrize("thing", CALLABLES.values(), ids=CALLABLES)
+def test_every_argument_has_its_own_entry(thing):
+    arguments = [name for name in inspect.signature(thing).parameters if name != "self"]
+    entries = re.findall(r"^    \**(\w+)(?: \(.*?\))?: \S", section(thing, "Args"), re.MULTILINE)
+    assert entries == arguments
+
+
+FUNCTIONS = {name: thing for name, thing in CALLABLES.items() if inspect.isfunction(thing)}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
+def test_every_result_is_described_and_its_class_is_linked(function):
+    returned = function.__annotations__["return"]
+    described = section(function, "Returns")
+    assert bool(described) == (returned is not None)
+    for option in typing.get_args(returned) or [returned]:
+        if getattr(option, "__name__", None) in al.__all__:
+            assert f"`{option.__name__}`" in described.replace("``", "")
+
+
+def imported_modules(path):
+    """Every module that a file could be importing, inside its functions too."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_model_imports_nothing_from_the_recordings():
+    library = Path(al.__file__).parent
+    # A function of the recordings could also be fetched by its public name, as in "from astrolib import fit_synapse".
+    public = {
+        f"astrolib.{name}" for name in al.__all__ if "_recordings" in getattr(getattr(al, name), "__module__", "")
+    }
+    forbidden = {"astrolib", *public}
+    importers = set()
+    for path in library.rglob("*.py"):
+        if any("_recordings" in module or module in forbidden for module in imported_modules(path)):
+            importers.add(path.relative_to(library).parts[0])
+    assert importers == {"__init__.py", "_recordings"}
 
 
 def python(script):
