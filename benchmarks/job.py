@@ -1,6 +1,7 @@
 """Time all that a user waits for: draw 10,000 trains, simulate them, and count their pairs.
 
 The same job is run with the library of an earlier commit, in processes that take turns with today's.
+The exit status is 1 if the job is less than four times as fast as at 1fc0e49.
 docs/benchmarks.md says what each row measures.
 """
 
@@ -13,7 +14,6 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +23,10 @@ import numpy as np
 import astrolib as al
 
 ROOT = Path(__file__).resolve().parents[1]
+BASELINE = "1fc0e49"
+LEAST_GAIN = 4  # over the baseline. Speed beyond this may be traded for plainer code.
 N, ROUNDS, REPEATS = 10_000, 5, 8
 SYNAPSE, ASTROCYTE, RELEASES = al.DEPRESSING, al.Astrocyte(alpha=0), al.regular_train(0.1, 100.0, start=5.0)
-THREADS = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 Calls = dict[str, Callable[[], Any]]
 
@@ -42,12 +43,6 @@ def best_ms(calls: Calls, rounds: int = 1) -> dict[str, float]:
     """The calls take turns, so that a slow spell of the machine falls on all of them."""
     times = [[min(timeit.repeat(call, number=1, repeat=REPEATS)) for call in calls.values()] for _ in range(rounds)]
     return dict(zip(calls, 1000 * np.min(times, axis=0), strict=True))
-
-
-def write_only(n: int, threads: int) -> None:
-    """The floor: get memory for n numbers and write it, with nothing to compute."""
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(lambda part: part.fill(1.0), np.array_split(np.empty(n), threads)))
 
 
 def measure_job() -> dict[str, Any]:
@@ -67,7 +62,8 @@ def job_in(folder: Path) -> dict[str, Any]:
     return found
 
 
-def compare(commit: str) -> None:
+def compare(commit: str) -> float:
+    """Print the job's times beside those of an earlier commit, and return how many times as fast it is now."""
     with tempfile.TemporaryDirectory() as earlier:
         archive = subprocess.check_output(["git", "-C", ROOT, "archive", "--end-of-options", commit, "astrolib"])
         subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
@@ -75,14 +71,13 @@ def compare(commit: str) -> None:
     if len({run["digest"] for both in runs for run in both}) > 1:
         raise SystemExit(f"The trains or the counts differ from those of {commit}.")
     print(f"\n| Step | At {commit} (ms) | Now (ms) | Gain |\n|---|--:|--:|--:|")
+    gains = {}
     for step in runs[0][0]["times"]:
-        before, now = (min(both[k]["times"][step] for both in runs) for k in (0, 1))
-        print(f"| {step} | {before:.1f} | {now:.1f} | {before / now:.1f} |")
-    spikes = sum(map(len, draw()))
-    floors = {"t, u, x, U0 and RR": 5, "u, x, U0 and RR": 4}
-    calls: Calls = {name: lambda k=k: write_only(k * spikes, THREADS) for name, k in floors.items()}
-    for name, ms in best_ms(calls, ROUNDS).items():
-        print(f"| Floor: only write {name} ({floors[name] * spikes * 8 / 1e6:.0f} MB) | | {ms:.1f} | |")
+        before = min(earlier_run["times"][step] for earlier_run, _ in runs)
+        now = min(present_run["times"][step] for _, present_run in runs)
+        gains[step] = before / now
+        print(f"| {step} | {before:.1f} | {now:.1f} | {gains[step]:.1f} |")
+    return gains["The whole job"]
 
 
 def other_inputs() -> None:
@@ -109,7 +104,7 @@ def profile() -> None:
     trains = draw()
     spikes, instant = sum(map(len, trains)), al.Astrocyte(alpha=0, Omega_c=6e7, O_G=1.5e6)
     calls: Calls = {
-        "Writing the results to new memory": lambda: write_only(4 * spikes, 1),
+        "Writing the results to new memory": lambda: np.ones(4 * spikes),
         "The synapse": lambda: al.simulate(SYNAPSE, trains),
         "Γ between pulses": lambda: al.simulate(SYNAPSE, trains, instant, RELEASES),
         "Γ inside pulses": lambda: simulate(trains),
@@ -121,12 +116,14 @@ def profile() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default="1fc0e49", help="the one to compare with (default: %(default)s)")
+    parser.add_argument("commit", nargs="?", default=BASELINE, help="the one to compare with (default: %(default)s)")
     parser.add_argument("--measure", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.measure:
         print(json.dumps(measure_job()))
     else:
-        compare(args.commit)
+        gain = compare(args.commit)
         other_inputs()
         profile()
+        if args.commit == BASELINE and gain < LEAST_GAIN:
+            raise SystemExit(f"The job must be {LEAST_GAIN} times as fast as at {BASELINE}; got {gain:.1f} times.")

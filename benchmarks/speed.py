@@ -170,7 +170,7 @@ def main() -> None:
     compare("Bare synapse", "NEST", measure_nest, full=False)
 
     table("Scaling with trains", "N", "Run (ms)", "Memory (MB)", "ns a spike", "Bytes a spike")
-    for n in (100, 1_000, 10_000, 100_000):
+    for n in (1_000, 100_000):  # the comparison with Brian2 has 100 and 10,000
         trains = draw(n)
         scale(n, trains, RELEASES, events=sum(map(len, trains)))
 
