@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 
 import nbformat
 import pytest
@@ -14,6 +15,8 @@ import yaml
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from repository_copy import copy_repository, git
 
 from astrobook.sources import ROOT, pages
@@ -44,8 +47,6 @@ for box in [each for each in ipywidgets.Widget.widgets.values() if isinstance(ea
     assert before.startswith(b"data:image/gif") and bytes(picture.value) != before, note.value
     print("moved")
 """
-
-pytestmark = pytest.mark.skipif(not WANTED or sys.platform != "linux", reason="set ASTROLIB_CLEAN_COLAB=1, on Linux")
 
 
 class Colab:
@@ -99,7 +100,20 @@ def shown(cell):
 
 @pytest.fixture(scope="module")
 def colab(tmp_path_factory):
+    if not WANTED or sys.platform != "linux":
+        pytest.skip("set ASTROLIB_CLEAN_COLAB=1, on Linux")
     return Colab(tmp_path_factory.mktemp("colab"))
+
+
+def test_our_own_bounds_admit_colabs_versions():
+    """This much needs no network, so it always runs."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    wanted = map(Requirement, project["dependencies"] + project["optional-dependencies"]["notebook"])
+    bounds = {canonicalize_name(each.name): each.specifier for each in wanted if not each.marker}
+    versions = {canonicalize_name(name): version for name, version in (pin.split("==") for pin in COLAB)}
+    shared = bounds.keys() & versions.keys()
+    assert "ipython" in shared
+    assert [name for name in shared if versions[name] not in bounds[name]] == []
 
 
 def test_the_first_cell_of_a_chapter_replaces_nothing_and_brings_no_sphinx(colab):
