@@ -19,7 +19,7 @@ from astrobook.course.grading import Grader
 from astrobook.sources import PACKAGE
 
 # These can change a mark, so they are held at the versions that the instructor has.
-_PINNED = ("numba", "numpy", "scipy", "sympy", "matplotlib")
+_PINNED = ("ipython", "numba", "numpy", "scipy", "sympy", "matplotlib")
 _RUN = '''"""Grade the submission as `astrolib grade` would."""
 
 import sys

@@ -9,16 +9,20 @@ import sys
 import threading
 import time
 import zipfile
+from contextlib import ExitStack
+from pathlib import Path
 from types import SimpleNamespace
 
+import IPython
 import matplotlib
 import nbformat
 import psutil
 import pytest
+import yaml
 
 from astrobook.cli import main
-from astrobook.course import handout, source
-from astrobook.course.archives import File
+from astrobook.course import handout, load_checks, source
+from astrobook.course.archives import File, list_files
 from astrobook.course.autograder import Autograder
 from astrobook.course.grading import Grader, Row
 from astrobook.course.limits import OverLimit, run_limited
@@ -208,6 +212,23 @@ def test_the_gradescope_autograder_grades_with_its_own_copy_of_the_library(autog
     assert [(test["score"], test["max_score"]) for test in results["tests"]] == [(2, 4), (3, 3), (6, 6), (3, 3)]
     assert {test["visibility"] for test in results["tests"]} == {"after_published"}
     assert "exceeds 1" in results["output"] and "several releases" not in results["output"]
+
+
+def test_gradescope_installs_the_instructors_ipython_and_starts_our_script(autograder):
+    with zipfile.ZipFile(autograder / "autograder" / "gradescope.zip") as archive:
+        environment = yaml.safe_load(archive.read("environment.yml"))
+        start = archive.read("run_autograder").decode()
+    assert f"ipython=={IPython.__version__}" in environment["dependencies"][-1]["pip"]
+    assert "/source/run_otter.py" in start
+
+
+def test_a_saved_notebook_exports_itself_with_otter_and_the_export_is_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    nbformat.write(read("").notebook(), "work.ipynb")
+    load_checks(NAME).export(export_path="export.zip", pdf=False)
+    with ExitStack() as stack:
+        files = list_files(tmp_path / "export.zip", stack)
+    assert [Path(file.name).name for file in files] == ["work.ipynb"]
 
 
 def test_otter_itself_can_still_use_the_autograder(autograder, tmp_path):
