@@ -31,12 +31,14 @@ class Result:
     __repr__ = summary
 
     def _repr_html_(self) -> str:
-        # The class keeps JupyterLab from reading a $ in a hint as mathematics.
-        return "".join(
-            f'<p class="tex2jax_ignore"><b>{html.escape(name)} {"is not right yet" if hint else "passed"}.</b> '
-            f"{html.escape(hint and f'Hint: {hint}')}</p>"
-            for name, hint in self.hints.items()
-        )
+        paragraphs = []
+        for name, hint in self.hints.items():
+            verdict = "is not right yet" if hint else "passed"
+            advice = f"Hint: {hint}" if hint else ""
+            text = f"<b>{html.escape(name)} {verdict}.</b> {html.escape(advice)}"
+            # These classes keep versions 2 and 3 of MathJax from reading a $ in a hint as mathematics.
+            paragraphs.append(f'<p class="tex2jax_ignore mathjax_ignore">{text}</p>')
+        return "".join(paragraphs)
 
 
 class PublicChecks:

@@ -289,7 +289,8 @@ class _Draft:
         if target is None:
             return text or url
         notebook = "" if target.page == self.page.name else f"{target.page}.ipynb"
-        anchor = quote(re.sub(r"[`*]", "", target.heading).replace(" ", "-"), safe=":,?'")
+        # JupyterLab 4.7 does not decode an anchor, so as little as possible is encoded.
+        anchor = quote(re.sub(r"[`*]", "", target.heading).replace(" ", "-"), safe=":,?'()/")
         whole_page = notebook and url.endswith(".md")
         return f"[{text or target.text}]({notebook if whole_page else f'{notebook}#{anchor}'})"
 

@@ -41,7 +41,6 @@ def notebook(browser, tmp_path_factory):
         yield tab.locator(".jp-Notebook")
 
 
-@pytest.mark.xfail(strict=True, reason="public.py gives a hint only the class of MathJax 2, and not mathjax_ignore")
 def test_a_dollar_in_a_hint_is_not_taken_for_mathematics(notebook):
     notebook.locator("p", has_text="Typeset").locator("mjx-container").wait_for()
     assert notebook.locator("p", has_text="is not right yet").inner_text().endswith("Write $x$.")
@@ -51,12 +50,7 @@ def test_plotting_code_is_folded(notebook):
     notebook.locator(".jp-InputPlaceholder", has_text="folded_code").wait_for()
 
 
-ENCODED = pytest.mark.xfail(
-    strict=True, reason="notebooks.py writes a bracket as %28, which JupyterLab 4.7 does not decode"
-)
-
-
-@pytest.mark.parametrize(("link", "title"), [("section", "The rate"), pytest.param("exercise", "Count", marks=ENCODED)])
+@pytest.mark.parametrize(("link", "title"), [("section", "The rate"), ("exercise", "Count")])
 def test_a_link_leads_to_its_heading(notebook, link, title):
     anchor, heading = notebook.get_by_role("link", name=link), notebook.get_by_role("heading", name=title)
     anchor.scroll_into_view_if_needed()

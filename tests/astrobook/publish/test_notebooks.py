@@ -114,7 +114,7 @@ def test_a_notebook_is_plain_markdown_with_working_links(name):
     for each in notebook.cells:
         assert each.source.count("<details>") == each.source.count("</details>")
     assert "astrobook.publish" not in "".join(code(notebook))
-    for file, anchor in re.findall(r"\]\((?!http|attachment:|assignments/)([^)#]*)#?([^)]*)\)", text):
+    for file, anchor in re.findall(r"\]\((?!http|attachment:|assignments/)([^)#]*)#?((?:[^()]|\([^()]*\))*)\)", text):
         headings = re.findall(r"(?m)^#+ (.*)", prose(NOTEBOOKS[file.removesuffix(".ipynb") or name]))
         assert not anchor or unquote(anchor) in [re.sub("[`*]", "", title).replace(" ", "-") for title in headings]
 
