@@ -111,6 +111,14 @@ def test_the_book_extra_has_all_that_notebooks_need():
     assert groups["notebook"] - groups["book"] == set()
 
 
+def test_the_tests_that_guard_other_packages_internals_exist():
+    table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"`(test_\w+\.py)::(\w+)`", table)
+    sources = {path.name: path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/test_*.py")}
+    assert named
+    assert [name for file, name in named if f"def {name}(" not in sources[file]] == []
+
+
 PROJECT = """
 [project]
 dependencies = ["numpy>=2"]
