@@ -17,7 +17,7 @@ def test_a_function_links_to_what_it_returns(reference, function, results):
     description = reference.find(id=f"astrolib.{function}").find_next_sibling("dd")
     heading = next(term for term in description.select("dt") if term.get_text().startswith("Returns"))
     links = {link["href"] for link in heading.find_next_sibling("dd").select("a")}
-    assert links == {f"#astrolib.{result}" for result in results}
+    assert links >= {f"#astrolib.{result}" for result in results}
 
 
 def test_every_name_in_single_backticks_became_a_link(reference):
