@@ -36,7 +36,7 @@ def calcium_oscillation(t: ArrayLike, f_C: float = 0.1, am: ArrayLike = 1.0, fm:
         raise ValueError(f"w must be even, or calcium would turn negative; got {w}.")
 
     # The cycles completed so far are the integral of the rate, taken by the trapezoid rule.
-    rate = f_C * frequency_factor
+    rate = f_C * frequency_factor * np.ones(len(times))  # the ones spread a single number over all the times
     cycles_in_each_step = np.diff(times) * (rate[1:] + rate[:-1]) / 2
     cycles = np.zeros(len(times))
     cycles[1:] = np.cumsum(cycles_in_each_step)
@@ -44,10 +44,10 @@ def calcium_oscillation(t: ArrayLike, f_C: float = 0.1, am: ArrayLike = 1.0, fm:
 
 
 def _modulation(name: str, factor: ArrayLike, t: Array) -> Array:
-    """A factor for each time in ``t``, from one number or from an array."""
+    """A checked factor: one number, or one for each time in ``t``."""
     values = check.samples(name, factor, t)
     check.nonnegative(name, values)
-    return values * np.ones(len(t))
+    return values
 
 
 def threshold_crossings(t: ArrayLike, calcium: ArrayLike, C_thr: float = 0.4) -> Array:

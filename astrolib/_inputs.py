@@ -16,6 +16,8 @@ class _HoldsArray(Protocol):
     def __array__(self) -> Any: ...
 
 
+# These names are for type checkers. A Train is anything that holds one train's times, and Several holds a train for
+# each trial. Once they have been checked and put end to end, several trains are a ``Trains``.
 Train: TypeAlias = float | Sequence[float] | Iterator[float] | _HoldsArray
 Several: TypeAlias = Sequence[Sequence[float] | _HoldsArray] | Iterator[Train] | ValuesView[Train] | Mapping[Any, Train]
 Synapses: TypeAlias = Sequence[Synapse] | Iterator[Synapse] | ValuesView[Synapse] | Mapping[Any, Synapse]

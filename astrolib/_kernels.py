@@ -55,11 +55,12 @@ def respond(t: Array, U0: Array, Omega_d: float, Omega_f: float, u_out: Array, x
     processor can work on several intervals at once if none of them waits for the spike before. So the first loop finds
     what share of u each interval keeps, and what share of the missing resources it refills. The second applies those.
     """
-    # The two outputs serve as scratch space: the second loop reads each share, and then writes its result over it.
+    # u_out and x_out serve as scratch space: the second loop reads each share, and then writes its result over it.
     share_kept = u_out
     share_refilled = x_out
     for i in range(len(t) - 1):
         interval = t[i + 1] - t[i]
+        # Starting from u = 1 and x = 0, the values that ``relax`` returns are the two shares.
         share_kept[i + 1], share_refilled[i + 1] = relax(1.0, 0.0, interval, Omega_d, Omega_f)
 
     u = 0.0
@@ -181,11 +182,13 @@ def sample_astrocyte(
 #
 #     dΓ/dt = O_G·G_A·(1 − Γ) − Omega_G·Γ                                                                  (equation 6)
 #
-# Each release gives a pulse of glutamate, which is cleared within about half a second. During the pulse both terms
-# matter. After the pulse only the second term is left, and Γ decays exponentially.
+# Each release gives a pulse of glutamate. With the paper's parameters it decays with a time constant of 17 ms, and we
+# follow it for about half a second, until it is negligible. During the pulse both terms matter. After the pulse only
+# the second term is left, and Γ decays exponentially.
 #
 # We measure a pulse by its "dose", O_G·G_A/Omega_c. That is the rate of activation, O_G·G_A, summed over all the time
 # still to come. If nothing faded, the pulse would leave idle the share exp(−dose) of the receptors that it found idle.
+# The dose has no unit. One release from the paper's astrocyte gives 1.95, and so activates 86% of the idle receptors.
 # ---------------------------------------------------------------------------------------------------------------------
 
 # A pulse counts as over once its dose has fallen to this. The rest could activate no more than this fraction of the
@@ -224,8 +227,8 @@ def pulse_length(dose: float, Omega_c: float) -> float:
 def during_pulse(constant: float, dose: float, dt: float, astrocyte: AstrocyteConstants) -> float:
     """Γ at ``dt`` seconds into a pulse that began with ``dose``.
 
-    Equation 6 is linear in Γ. So each of its solutions is one particular solution, plus a constant times the solution
-    of dΓ/dt = −(O_G·G_A + Omega_G)·Γ:
+    Take any one solution of equation 6, and call it the particular solution. It need not start at our Γ, or even lie
+    between 0 and 1. The difference y between two solutions obeys dy/dt = −(O_G·G_A + Omega_G)·y, so it decays, and
 
         Γ = particular + constant·exp(−(dose spent so far) − Omega_G·dt)
 
@@ -385,9 +388,13 @@ def respond_in_trials(
 # ---------------------------------------------------------------------------------------------------------------------
 # 4. Calcium
 #
-# The model of Li and Rinzel has two variables: c is the calcium in the astrocyte's cytosol, and h is the fraction of
-# its IP3 receptors' subunits that calcium has not inactivated. Its equations have no solution in closed form, so this
-# is the one part of the model that takes time steps.
+# The astrocyte keeps calcium in a store, the endoplasmic reticulum (ER). A messenger molecule, IP3, opens channels in
+# that store. The channels are called IP3 receptors, and are not the receptors of section 3. Calcium that comes out
+# first helps to open them, and then slowly shuts them, while a pump returns it to the store. Chapter 7 has more.
+#
+# The model of Li and Rinzel has two variables: c is the calcium outside the store, and h is the fraction of the
+# channels' subunits that calcium has not shut. Its equations have no solution in closed form, so this is the one part
+# of the model that takes time steps.
 # ---------------------------------------------------------------------------------------------------------------------
 
 # The search for the resting state begins with strides of this share of the cell's total calcium. They are short, so as
@@ -438,7 +445,10 @@ def steady_gate(c: float, IP3: float, cell: CellConstants) -> float:
 
 @kernel
 def calcium_at_rest(IP3: float, cell: CellConstants) -> tuple[float, float]:
-    """c and h at the lowest steady state: walk up from c = 0 while calcium would rise, and halve a stride too long."""
+    """c and h at the lowest steady state.
+
+    Step upward from c = 0 while calcium would still rise. If a stride would overshoot the steady state, halve it.
+    """
     c = 0.0
     h = 1.0
     stride = FIRST_STRIDE * cell.C_T
@@ -532,7 +542,7 @@ def run_until_release(
         if c < coupling.C_thr <= c_next:
             dt = time_to_threshold(c, h, IP3, dt, cell, coupling)
             _, h, IP3 = calcium_step(c, h, IP3, dt, coupling.IP3_rest, coupling.tau_IP3, cell)
-            # Calcium is set to the threshold itself. A rounding error below it, it would cross a second time.
+            # Return exactly C_thr. If rounding left calcium just below it, the next step would cross again.
             return coupling.C_thr, h, IP3, time_left - dt, True
         c = c_next
         h = h_next
@@ -665,8 +675,8 @@ def latest(events: Array, t: float, guess: int, first: int, stop: int) -> int:
     return before
 
 
-# The terms of ``pulse_series`` grow to about exp(dose) before they shrink, and they cancel in Γ, so a large dose costs
-# digits. The paper's dose is 1.95.
+# ``pulse_series`` sums to about 1 − exp(dose), and ``during_pulse`` adds a nearly opposite number to get Γ. So a large
+# dose costs digits. At this dose it costs about two.
 SERIES_MAX_DOSE = 5.0
 # The first term divides by 1 − Omega_G/Omega_c, so that ratio must stay well below 1. The paper's ratio is 1/7200.
 SERIES_MAX_RATE_RATIO = 0.5
@@ -684,8 +694,8 @@ def series_is_accurate(dose: float, rate_ratio: float) -> bool:
 def pulse_series(dose: float, rate_ratio: float) -> float:
     """A particular solution of equation 6, as a power series in the dose that is left.
 
-    With D for that dose and r for ``rate_ratio`` = Omega_G/Omega_c, equation 6 is D·dΓ/dD = (D + r)·Γ − D.
-    Matching the powers of D gives Γ = −D/(1 − r) − D²/((1 − r)(2 − r)) − …
+    Write D for that dose, and r for ``rate_ratio``, which is Omega_G/Omega_c. Since dD/dt = −Omega_c·D, equation 6
+    becomes D·dΓ/dD = (D + r)·Γ − D. Matching the powers of D gives Γ = −D/(1 − r) − D²/((1 − r)(2 − r)) − …
     """
     total = 0.0
     term = -1.0
@@ -699,10 +709,11 @@ def pulse_series(dose: float, rate_ratio: float) -> float:
 
 # Gauss-Legendre quadrature on [−1, 1]. Eight nodes integrate a polynomial of degree 15 exactly.
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
-# Across one panel, the integrand's logarithm may change by about this much. Eight nodes can follow such a change.
+# The range of the integral is cut into short pieces, called panels. Across one panel, the integrand's logarithm may
+# change by about this much, which eight nodes can follow.
 PANEL_CHANGE = 2.0
-# The rate of that change is taken to be at least this, so that no panel is wider than one clearance time.
-LEAST_RATE_OF_CHANGE = 2.0
+# This is added to the rate of that change, so that no panel is wider than one clearance time.
+BASE_RATE_OF_CHANGE = 2.0
 
 
 @kernel
@@ -719,7 +730,7 @@ def pulse_integral(dose_left: float, elapsed: float, rate_ratio: float) -> float
         discount_exponent = rate_ratio * back + dose_left * math.expm1(back)
         if discount_exponent >= FULL_DECAY:
             break
-        rate_of_change = LEAST_RATE_OF_CHANGE + rate_ratio + dose_left * math.exp(back)
+        rate_of_change = BASE_RATE_OF_CHANGE + rate_ratio + dose_left * math.exp(back)
         width = min(elapsed - back, PANEL_CHANGE / rate_of_change)
         for k in range(len(NODES)):
             z = back + 0.5 * width * (1.0 + NODES[k])

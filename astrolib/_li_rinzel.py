@@ -28,6 +28,7 @@ class LiRinzel:
         dc/dt = (r_C·m³·h³ + r_L)·(C_T − (1 + c1)·c) − v_ER·c²/(c² + K_ER²)
         dh/dt = a2·(Q·(1 − h) − c·h)
 
+    IP3 is a messenger molecule that opens the receptors, and the store is the endoplasmic reticulum (ER).
     Here m = IP3/(IP3 + d1)·c/(c + d5) and Q = d2·(IP3 + d1)/(IP3 + d3). With the defaults, IP3 sets
     the amplitude of the oscillation (AM). With ``K_ER=0.051`` it sets the frequency (FM).
 
@@ -98,8 +99,8 @@ def li_rinzel_trace(cell: LiRinzel, IP3: float, t: ArrayLike, calcium: float = 0
         cell: The `LiRinzel` parameters of the astrocyte.
         IP3: The concentration of IP3, in µM.
         t: The sorted times to report, in s.
-        calcium: Calcium at ``t[0]``, in µM. By default, that of the default cell at rest under 0.16 µM of IP3.
-        h: The gate of the IP3 receptors at ``t[0]``. By default, that of the same resting cell.
+        calcium: Calcium at ``t[0]``, in µM. The default is close to the default cell's rest under 0.16 µM of IP3.
+        h: The gate of the IP3 receptors at ``t[0]``. The default is close to the same rest.
 
     Returns:
         A `CalciumTrace`, with calcium and h at each time in ``t``.

@@ -66,10 +66,11 @@ def close_loop(
         cell: The `LiRinzel` parameters of the astrocyte's calcium. Calcium begins at its steady state under
             ``IP3_rest``, with a warning if that state is unstable.
         t: Sorted times to report, in s. The run goes from the first to the last, so two are enough.
-        delta: The IP3 that a release of all the synapse's resources would add, in µM.
+        delta: The IP3 that a spike with RR = 1 would add, in µM.
         C_thr: The release threshold, in µM (not on the scale of 0 to 1 that `calcium_oscillation` uses).
         IP3_rest: The level to which IP3 returns, in µM.
-        tau_IP3: The time constant with which it does so, in s.
+        tau_IP3: The time constant with which it does so, in s. This default and the one above are those of the NEST
+            simulator's ``astrocyte_lr_1994``.
 
     Returns:
         A `LoopTrace`, with IP3, calcium and h at each time in ``t``, and the times of the releases. Pass those releases

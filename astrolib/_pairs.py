@@ -1,4 +1,4 @@
-"""Compare each spike's release with the one before it."""
+"""Compare each spike's response with the one before it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,19 +23,19 @@ _N_KINDS = 4
 
 # A smaller change in RR is rounding error, as between two spikes that both find the synapse at rest.
 _TIE = 1e-12
-# A float holds a time only to within this share of its size. So the later a spike is, the more its time is blurred.
+# A float holds a time only to within this share of its size. Call that uncertainty a spike's blur.
 _FLOAT_PRECISION = 2.0**-52
 # Two intervals count as equal if they differ by no more than this many blurs: one for each of their four ends.
 _BLURS_IN_TWO_INTERVALS = 4.0
-# Bounds on how fast RR can change with a spike's time. Each of u and x relaxes by less than 1/interval per second,
-# and a pulse of glutamate with the paper's parameters moves U0 by about 100 per second.
+# Bounds on how fast RR can change with a spike's time. After an interval T, each of u and x relaxes at no more than
+# Ω·exp(−ΩT) per second, which is below 1/T for any Ω. The paper's pulse of glutamate moves U0 by about 100 per second.
 _RELAXING_VARIABLES = 2.0
 _SPEED_OF_A_PULSE = 100.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pairs(Arrays):
-    """The kind of each pair of consecutive spikes (equation S22). A pair with equal releases is of no kind.
+    """The kind of each pair of consecutive spikes (equation S22). A pair with equal responses is of no kind.
 
     Attributes:
         t: Time of the pair's second spike, in s.
@@ -77,7 +77,10 @@ class PairCounts:
 
     @property
     def ratio(self) -> Array:
-        """The paper's PPF/PPD, which is all rises, recovery included, over falls. It is inf or NaN if nothing fell."""
+        """The paper's PPF/PPD (paired-pulse facilitation over paired-pulse depression) in each trial.
+
+        It is all the rises, recovery included, over the falls. It is inf or NaN if nothing fell.
+        """
         with np.errstate(divide="ignore", invalid="ignore"):
             return (self.facilitation + self.recovery) / self.depression
 
@@ -119,7 +122,7 @@ def classify_pairs(response: Trials) -> TrialPairs: ...
 def classify_pairs(response: Response | Trials) -> Pairs:
     """Sort the pairs of consecutive spikes into facilitation, depression and recovery, in one trial or in all.
 
-    A change that the rounding of the spikes' times could cause counts as none.
+    A change below 1e-12 counts as none. In a regular train, so does one that the rounding of the times could cause.
 
     Args:
         response: A `Response` or `Trials`, as `simulate` returns them.
@@ -205,8 +208,8 @@ def _kinds_and_counts(trials: Trials) -> tuple[NDArray[np.int8], Indices]:
     counts = np.zeros((len(trials), _N_KINDS), dtype=np.int64)
 
     def classify_block(block: slice) -> None:
-        spikes, starts = trials._trains._block(block)
-        _classify_in_trials(t[spikes], u[spikes], RR[spikes], starts, kinds[spikes], counts[block])
+        span, starts = trials._trains._block(block)
+        _classify_in_trials(t[span], u[span], RR[span], starts, kinds[span], counts[block])
 
     in_blocks(classify_block, trials._trains._starts)
     return kinds, counts

@@ -1,4 +1,7 @@
-"""The model's parameters, in seconds, hertz and µM. Defaults are those of the paper's Table S1."""
+"""The model's parameters, in seconds, hertz and µM. Defaults are those of the paper's Table S1.
+
+Here and in the other files, a number that begins with S refers to the paper's supplement.
+"""
 
 from dataclasses import dataclass
 
@@ -20,8 +23,8 @@ class Synapse:
     Omega_f: float
 
     def __post_init__(self) -> None:
-        # Store plain floats, so that an int does not make numba compile a second kernel. The record is frozen, and
-        # vars() is the way round that.
+        # Check each value and store it as a float, so that our compiler, numba, sees only one type of number.
+        # A frozen dataclass refuses ``self.U0 = ...``, so the values are written through vars(self).
         vars(self).update(
             U0=check.fraction("U0", self.U0),
             Omega_d=check.positive("Omega_d", self.Omega_d, "1/s"),
@@ -30,7 +33,11 @@ class Synapse:
 
     @property
     def U_thr(self) -> float:
-        """The value of U0 below which the synapse can facilitate (equation S39)."""
+        """The U0 below which the mean field calls the synapse facilitating (equation S39).
+
+        Below it, the mean response to a Poisson train at first rises with the train's rate. A single pair of spikes
+        can facilitate above it too.
+        """
         return self.Omega_d / (self.Omega_d + self.Omega_f)
 
 
@@ -72,7 +79,7 @@ class Astrocyte:
             O_G=check.positive("O_G", self.O_G, "1/(µM s)", zero=True),
             Omega_G=check.positive("Omega_G", self.Omega_G, "1/s"),
         )
-        # The kernels work with these two ratios, which can overflow although each parameter is finite.
+        # The equations use these two ratios, which can overflow although each parameter is finite.
         check.number("O_G·rho_A·n_v·G_v/Omega_c", self.O_G * self.beta / self.Omega_c)
         check.number("Omega_G/Omega_c", self.Omega_G / self.Omega_c)
 

@@ -40,7 +40,8 @@ def simulate(synapse: Any, spikes: Any, astrocyte: Astrocyte | None = None, rele
     Args:
         synapse: A `Synapse`, or one for each trial.
         spikes: Sorted spike times in s, or a train of them for each trial, and at most 50 million spikes in all. A
-            two-dimensional array has a train in each row, unless it is a single column. neo's ``SpikeTrain`` and
+            two-dimensional array has a train in each row. A single column is one train, but is refused if another
+            argument has several trials, since it could then mean one spike in each. neo's ``SpikeTrain`` and
             pynapple's ``Ts`` or ``Tsd`` are one train, and a ``Segment`` or a ``TsGroup`` is several.
         astrocyte: The `Astrocyte` whose releases change the synapse's U0. Every trial has the same one. By default
             there is none, and U0 keeps the synapse's own value.
@@ -53,7 +54,16 @@ def simulate(synapse: Any, spikes: Any, astrocyte: Astrocyte | None = None, rele
     >>> synapse = Synapse(U0=0.5, Omega_d=2, Omega_f=3.33)
     >>> simulate(synapse, [0, 0.1]).RR.round(3)
     array([0.5  , 0.401])
-    >>> simulate(synapse, [11], Astrocyte(alpha=0), releases=[[], [10]]).RR.round(3)
+
+    One spike, a second after the astrocyte has released:
+
+    >>> astrocyte = Astrocyte(alpha=0)
+    >>> simulate(synapse, [11], astrocyte, releases=[10]).RR.round(3)
+    array([0.075])
+
+    The same spike in two trials, without the release and with it. ``RR`` lists one trial after the other.
+
+    >>> simulate(synapse, [11], astrocyte, releases=[[], [10]]).RR.round(3)
     array([0.5  , 0.075])
     """
     trials = sort_into_trials(synapse, spikes, releases)

@@ -24,8 +24,8 @@ def simulate_trials(batch: Batch, astrocyte: Astrocyte | None) -> Trials:
     response = blank_response(batch.spikes._flat)
 
     def simulate_block(trials: slice) -> None:
-        spikes, starts = batch.spikes._block(trials)
-        t = response.t[spikes]
+        span, starts = batch.spikes._block(trials)  # where these trials lie among all the spikes
+        t = response.t[span]
         kernels.respond_in_trials(
             t=t,
             starts=starts,
@@ -34,10 +34,10 @@ def simulate_trials(batch: Batch, astrocyte: Astrocyte | None) -> Trials:
             U0_star=U0_star[trials],
             Omega_d=Omega_d[trials],
             Omega_f=Omega_f[trials],
-            U0_out=response.U0[spikes],
-            u_out=response.u[spikes],
-            x_out=response.x[spikes],
-            RR_out=response.RR[spikes],
+            U0_out=response.U0[span],
+            u_out=response.u[span],
+            x_out=response.x[span],
+            RR_out=response.RR[span],
         )
 
     in_blocks(simulate_block, _events_before_each_trial(batch))
@@ -53,8 +53,8 @@ def _receptors(astrocyte: Astrocyte | None, releases: Array | Trains) -> Callabl
     if isinstance(releases, Trains):
 
         def from_own_releases(trials: slice, t: Array, starts: Indices) -> Array:
-            own, own_starts = releases._block(trials)
-            pulses = run_releases(constants, releases._flat[own], own_starts)
+            release_span, release_starts = releases._block(trials)
+            pulses = run_releases(constants, releases._flat[release_span], release_starts)
             return sample_Gamma(constants, pulses, t, starts)
 
         return from_own_releases

@@ -32,8 +32,8 @@ _BISECTIONS = 64
 def RR_inf(synapse: Synapse, f_in: ArrayLike) -> Array:
     """The true mean response to a spike of a Poisson train at ``f_in`` Hz, ⟨u·x⟩ and not ⟨u⟩⟨x⟩.
 
-    It solves the hierarchy of moments ⟨(1 − u)^k·x⟩, and takes in more of them until those left out
-    cannot change the result by one part in 10¹⁴.
+    It solves the chain of equations for the averages ⟨(1 − u)^k·x⟩, called moments, and takes in more of them until
+    those left out cannot change the result by one part in 10¹⁴.
 
     Args:
         synapse: The `~astrolib.Synapse`.
@@ -50,13 +50,14 @@ def RR_inf(synapse: Synapse, f_in: ArrayLike) -> Array:
     """
     check.instance("synapse", synapse, Synapse)
     rates = check.nonnegative("f_in", f_in, "Hz")
-    RR = [_mean_release(synapse.U0, synapse.Omega_d, synapse.Omega_f, float(f)) for f in np.ravel(rates)]
+    RR = [_mean_response(synapse.U0, synapse.Omega_d, synapse.Omega_f, float(f)) for f in np.ravel(rates)]
     return shaped_like(rates, np.array(RR))
 
 
-def _mean_release(U0: float, Omega_d: float, Omega_f: float, f: float) -> float:
+def _mean_response(U0: float, Omega_d: float, Omega_f: float, f: float) -> float:
     """The mean of u·x at one rate.
 
+    Here u includes the jump that a spike would cause at this moment, so it rests at U0, and ⟨ ⟩ averages over time.
     Write v = 1 − u and a = 1 − U0. The moments of v are m_k = ⟨v^k⟩, and the unknowns are z_k = ⟨v^k·(1 − x)⟩.
     In the steady state, each unknown is tied to its two neighbours:
 
