@@ -121,8 +121,8 @@ def stems(ax: Axes, t: ArrayLike, heights: ArrayLike, color: str = COLORS["contr
         t: The times of the spikes, in s.
         heights: The height of each stem, such as the ``RR`` of a `~astrolib.Response`.
         color: The colour of the stems and the dots.
-        **style: Keywords for matplotlib's ``plot``, which draws the dots. For example, ``label="control"`` names the
-            dots in a legend.
+        style (keywords): These go to matplotlib's ``plot``, which draws the dots. For example, ``label="control"``
+            names the dots in a legend.
     """
     times = plain("t", t, "s", gaps=True)
     heights = plain("heights", heights, unit_of(heights) or "", gaps=True)

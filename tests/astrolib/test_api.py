@@ -54,7 +54,7 @@ def section(thing, title):
 @pytest.mark.parametrize("thing", CALLABLES.values(), ids=CALLABLES)
 def test_every_argument_has_its_own_entry(thing):
     arguments = [name for name in inspect.signature(thing).parameters if name != "self"]
-    entries = re.findall(r"^    \**(\w+)(?: \(.*?\))?: \S", section(thing, "Args"), re.MULTILINE)
+    entries = re.findall(r"^    (\w+)(?: \(.*?\))?: \S", section(thing, "Args"), re.MULTILINE)
     assert entries == arguments
 
 

@@ -128,7 +128,8 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
             `read_amplitudes`. Times are in s, and each train starts from rest. Amplitudes may be negative, and are NaN
             or masked where a spike's response was not measured. If the amplitudes carry units, the result is in the
             unit of the first train. There must be at least 5 amplitudes, and at most 100,000 spikes.
-        **layout: For a DataFrame, the keywords that tell `read_amplitudes` how to read it, such as ``interval=0.05``.
+        layout (keywords): For a DataFrame, the keywords that tell `read_amplitudes` how to read it, such as
+            ``interval=0.05``.
 
     Returns:
         A `SynapseFit`, which holds the fitted `Synapse`, the 95% intervals and any reasons for caution. Print it for a

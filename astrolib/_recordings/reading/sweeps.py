@@ -42,7 +42,7 @@ def read_sweeps(source: Any, channel: int | str | None = None, **layout: Any) ->
             either columns with names such as "Trace #1" or "sweep 1", or are numbered in a column.
         channel (int or str): The channel's name, or its number counting from 0. For a table, ``"all"`` takes every
             column as a sweep.
-        **layout: For a table, any of the keywords ``unit``, ``time``, ``where``, ``sheet``, ``decimal`` and
+        layout (keywords): For a table, any of the keywords ``unit``, ``time``, ``where``, ``sheet``, ``decimal`` and
             ``encoding``. They mean the same as in `read_calcium`.
 
     Returns:
