@@ -93,11 +93,13 @@ def install_cell(repository: Repository | None) -> str:
 
 
 # Both look for astrobook, which comes with astrolib, because a clone or another project may have the name astrolib.
+# A package with no origin is only a folder, such as the one that numba's cache leaves behind after an uninstall.
 _INSTALL = """\
 # Install the book's library if it is missing, as it is on Colab.
 import importlib.util, site, subprocess, sys
 
-if importlib.util.find_spec("astrobook") is None:
+found = importlib.util.find_spec("astrobook")
+if found is None or found.origin is None:
     library = {requirement}
     install = subprocess.run([sys.executable, "-m", "pip", "install", library], capture_output=True, text=True)
     if install.returncode:
@@ -109,7 +111,8 @@ _ADVISE = """\
 # Check that the book's library is installed.
 import importlib.util
 
-if importlib.util.find_spec("astrobook") is None:
+found = importlib.util.find_spec("astrobook")
+if found is None or found.origin is None:
     raise ModuleNotFoundError(
         "This notebook needs the book's library. Get a copy of the book's repository, and run this in a new cell:\\n"
         '%pip install "PATH/TO/THE/COPY[notebook]"'

@@ -160,6 +160,8 @@ def test_the_cell_installs_what_is_missing_or_says_why_not(tmp_path):
     for command in ("init -q -b term/1", "add .", "-c user.name=x -c user.email=x@example.org commit -qm x"):
         subprocess.run(["git", "-C", source, *command.split()], check=True)
     venv.create(tmp_path / "env", symlinks=True)
+    (site_packages,) = tmp_path.glob("env/lib/*/site-packages")
+    (site_packages / "astrobook" / "__pycache__").mkdir(parents=True)  # as an uninstall can leave it
     (tmp_path / "pip").symlink_to(Path(pip.__file__).parent)
     (tmp_path / ".gitconfig").write_text(f'[url "{source.as_uri()}"]\ninsteadOf = {GITHUB}\n')
     environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "PYTHONPATH": str(tmp_path), "PIP_NO_INDEX": "1"}
