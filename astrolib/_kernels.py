@@ -53,7 +53,8 @@ def respond(t: Array, U0: Array, Omega_d: float, Omega_f: float, u_out: Array, x
 
     The plain way is one loop that calls ``relax`` and then ``spike``. Two loops are several times faster, because the
     processor can work on several intervals at once if none of them waits for the spike before. So the first loop finds
-    what share of u each interval keeps, and what share of the missing resources it refills. The second applies those.
+    what share of u each interval keeps, and what share of the missing resources it refills. The second loop
+    goes from spike to spike, and applies the two shares to u and x.
     """
     # u_out and x_out serve as scratch space: the second loop reads each share, and then writes its result over it.
     share_kept = u_out
@@ -104,7 +105,7 @@ def draw_vesicles(
         full = sites
         for i in range(len(t)):
             if i > 0:
-                # An empty site refills with the probability that x reaches, if it starts from 0.
+                # The chance that an empty site has refilled equals the value to which x would recover from 0.
                 _, chance_of_refilling = relax(0.0, 0.0, t[i] - t[i - 1], Omega_d, 0.0)
                 full += rng.binomial(sites - full, chance_of_refilling)
             released = rng.binomial(full, u[trial, i])

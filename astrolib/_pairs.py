@@ -139,7 +139,7 @@ def classify_pairs(response: Response | Trials) -> Pairs:
         return classify_one(response)
     kinds, _ = _kinds_and_counts(response)
     trial = response._per_spike("trial")
-    ends_a_pair = np.diff(trial, prepend=-1) == 0  # every spike does but the first of a trial
+    ends_a_pair = np.diff(trial, prepend=-1) == 0  # true unless the spike is the first of its trial
     kinds = kinds[ends_a_pair]
     return TrialPairs(
         t=response.t[ends_a_pair],
@@ -200,7 +200,8 @@ def count_pairs(trials: Response | Iterable[Response]) -> PairCounts:
 
 def _kinds_and_counts(trials: Trials) -> tuple[NDArray[np.int8], Indices]:
     """The kind of pair that each spike ends, and for each trial how many there are of each kind."""
-    trials._per_spike("t")  # refuses times that were cut down, since the counts would ignore that
+    # A user who has shortened trials.t means to count fewer spikes. Refuse that, rather than count them all.
+    trials._per_spike("t")
     t = trials._trains._flat  # the times as they were simulated, which decide how much rounding there was
     u = _for_kernel(trials, "u")
     RR = _for_kernel(trials, "RR")

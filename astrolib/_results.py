@@ -144,7 +144,7 @@ class Trials(Sequence[Response]):
         return values
 
     def _number_of(self, label: str) -> int:
-        """The trial with this label, or else the one whose label is written so, as 7 is written "7"."""
+        """The number of the trial with this label. If no label matches, compare them as text, so "7" finds 7."""
         if label in self.labels:
             return self.labels.index(label)
         written = tuple(map(str, self.labels))

@@ -32,6 +32,7 @@ _BYTE_ORDER_MARKS = (b"\xff\xfe", b"\xfe\xff")
 # Control characters that text does not contain. Tabs, line ends and the end-of-file mark of DOS are not among them.
 _CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _BYTES_TO_INSPECT = 4096  # A binary file shows a control character early, so the rest need not be searched.
+_WIDEST_CHARACTER = 4  # bytes, in UTF-32
 # Two bytes beyond ASCII in a row, as other scripts have, or a byte that Western European text does not use.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{2}|[\x81\x83\x8d\x8f\x90\x9d]")
 
@@ -93,8 +94,8 @@ def decode(data: bytes, encoding: str | None) -> str:
 
 def _detect_encoding(data: bytes) -> str:
     """The name of the encoding. A UnicodeError means that the bytes are not text."""
-    # UTF-16 and UTF-32 pad an ASCII character with zeros, to a width of at most four bytes.
-    if b"\0" in data[:4] or data.startswith(_BYTE_ORDER_MARKS):
+    # UTF-16 and UTF-32 pad an ASCII character with zeros, so the first character shows them.
+    if b"\0" in data[:_WIDEST_CHARACTER] or data.startswith(_BYTE_ORDER_MARKS):
         return _likeliest_encoding(data, _WIDE_ENCODINGS)
     if _CONTROL_BYTE.search(data[:_BYTES_TO_INSPECT]):
         raise UnicodeError

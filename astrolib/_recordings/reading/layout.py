@@ -26,6 +26,7 @@ _TOTAL = re.compile(r"(?i)(total|sum|mean|average|avg|median|s\.?d|st?d ?(ev)?|s
 _BRACKETED_ENDING = re.compile(r" ?[(\[].*")
 # ImageJ's regions count as recurring if they have this many rows each, on average.
 _MIN_ROWS_PER_REGION = 2
+_PARTS_OF_IMAGEJ_LABEL = 3  # the image, the region and the slice
 
 
 def find_table(sheet: Sheet, decimal: str | None) -> Table:
@@ -266,7 +267,7 @@ def _by_column(header: Row, rows: list[Row], width: int) -> dict[str, list[str]]
 def _imagej_regions(labels: list[str]) -> list[str]:
     """Each row's region, from ImageJ's labels "image:region:slice". The list is empty unless several regions recur."""
     split_labels = [label.split(":") for label in labels]
-    if any(len(parts) < 3 for parts in split_labels):
+    if any(len(parts) < _PARTS_OF_IMAGEJ_LABEL for parts in split_labels):
         return []
     regions = [parts[1] for parts in split_labels]
     if 1 < len(set(regions)) <= len(regions) / _MIN_ROWS_PER_REGION:
