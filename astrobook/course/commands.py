@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from astrobook import repository
-from astrobook.course import handout, source
+from astrobook.course import handout
+from astrobook.course.authoring import source
+from astrobook.course.running import DEFAULT_GIGABYTES, DEFAULT_SECONDS
 from astrobook.sources import ROOT
-
-DEFAULT_SECONDS, DEFAULT_GIGABYTES = 300, 4  # for each notebook
 
 
 def add_commands(subparsers: Any) -> None:
@@ -83,12 +83,12 @@ def _assignments(args: argparse.Namespace) -> int:
 
 
 def _grade(args: argparse.Namespace) -> int:
-    from astrobook.course.reports import grade
+    from astrobook.course.marking.reports import grade
 
     return grade(args)
 
 
 def _gradebook(args: argparse.Namespace) -> int:
-    from astrobook.course.reports import gradebook
+    from astrobook.course.marking.reports import gradebook
 
     return gradebook(args)

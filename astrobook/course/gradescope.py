@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import astrolib
-from astrobook.course import archives, students
-from astrobook.course.autograder import Autograder
-from astrobook.course.commands import DEFAULT_GIGABYTES, DEFAULT_SECONDS
-from astrobook.course.grading import Grader
+from astrobook.course.authoring.autograder import Autograder
+from astrobook.course.running import DEFAULT_GIGABYTES, DEFAULT_SECONDS, archives, students
+from astrobook.course.running.grading import Grader
 from astrobook.sources import PACKAGE
 
 # These can change a mark, so they are held at the versions that the instructor has.

@@ -4,8 +4,8 @@ import hashlib
 import json
 from pathlib import Path
 
-from astrobook.course import autograder
-from astrobook.course.source import Assignment
+from astrobook.course.authoring import autograder
+from astrobook.course.authoring.source import Assignment
 
 # In an assignment's folder: the hashes of the files as they were written, which tell whether anyone has edited them.
 _RECORD = ".written.json"

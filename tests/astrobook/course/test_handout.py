@@ -11,7 +11,8 @@ import pytest
 from nbclient import NotebookClient
 
 from astrobook.cli import main
-from astrobook.course import load_checks, source, student_notebooks
+from astrobook.course import load_checks, student_notebooks
+from astrobook.course.authoring import source
 from astrobook.sources import ROOT
 
 SOURCES = ROOT / "book" / "assignments"

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import pytest
 from otter.test_files import ExceptionTestFile
 
-from astrobook.course import source
+from astrobook.course.authoring import source
 from astrobook.course.public import PublicChecks
 from astrobook.sources import ROOT
 

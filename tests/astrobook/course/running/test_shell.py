@@ -9,7 +9,7 @@ import pytest
 # A process can hold only one session, and never gets back what that replaces.
 SCRIPT = """
 import json, sys
-from astrobook.course.shell import Session
+from astrobook.course.running.shell import Session
 session = Session(json.loads(sys.argv[1]))
 session.run()
 failed = {each.line: [type(each.error).__name__, each.harmless] for each in session.failures}

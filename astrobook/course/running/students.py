@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from astrobook.course.archives import MAX_FILE_MB, File
+from astrobook.course.running.archives import MAX_FILE_MB, File
 
 # docs/grading.md says where these patterns come from.
 _MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_[a-z]+")

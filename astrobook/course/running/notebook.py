@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import unquote
 
-from astrobook.course.archives import File
-from astrobook.course.source import UNANSWERED
+from astrobook.course.authoring.source import UNANSWERED
+from astrobook.course.running.archives import File
 
 _PICTURE = re.compile(r"""!\[[^\]\n]{0,300}\]\(<?([^)>\n]+)>?\)|<img\b[^<>]{0,300}?\bsrc=["']([^"']+)["'][^<>]*>""")
 _DATA = re.compile(r"data:image/[\w.+-]+;base64,[\w+/=]+", re.ASCII)

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from astrobook.course import forgiving
+from astrobook.course.running import forgiving
 
 
 def run(cell, inside_functions=True):

@@ -7,8 +7,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from astrobook.course.marks import Marks
-from astrobook.course.tables import identifier, number, plain_titles, read_table
+from astrobook.course.marking.marks import Marks
+from astrobook.course.marking.tables import identifier, number, plain_titles, read_table
 from astrobook.sources import BuildError
 
 _CANVAS_ASSIGNMENT = re.compile(r"(.*) \((\d+)\)")

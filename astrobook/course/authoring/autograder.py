@@ -6,7 +6,7 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from astrobook.course import source
+from astrobook.course.authoring import source
 from astrobook.sources import ROOT, BuildError
 
 _SYLLABUS = "assignment.json"

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from astrobook.course.students import plain_name, platform_part
-from astrobook.course.tables import as_text, from_text, identifier, number, plain_titles, read_table
+from astrobook.course.marking.tables import as_text, from_text, identifier, number, plain_titles, read_table
+from astrobook.course.running.students import plain_name, platform_part
 from astrobook.sources import BuildError
 
 if TYPE_CHECKING:
-    from astrobook.course.autograder import Autograder
-    from astrobook.course.grading import Row
+    from astrobook.course.authoring.autograder import Autograder
+    from astrobook.course.running.grading import Row
 
 # Programs read the columns up to "notes" by position, so new ones go at the end.
 _LAST = ["notes", "comment", "student", "id", "late", "other text", "assignment"]

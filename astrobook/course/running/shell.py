@@ -12,8 +12,9 @@ from IPython.core.interactiveshell import InteractiveShell
 from matplotlib.backend_bases import FigureCanvasBase
 from traitlets.config import Config
 
-from astrobook.course import diagnosis, forgiving
-from astrobook.course.forgiving import Failure, Forgiver
+from astrobook.course import diagnosis
+from astrobook.course.running import forgiving
+from astrobook.course.running.forgiving import Failure, Forgiver
 
 _SECONDS_FOR_A_COMMAND = 60
 # In numpy 2.0, which students may have, but not in the latest.

@@ -11,12 +11,14 @@ import pytest
 from accessibility import serious_violations
 
 from astrobook.cli import main
-from astrobook.course import handout, pages, source
-from astrobook.course.autograder import Autograder
-from astrobook.course.grading import Grader, Row
-from astrobook.course.notebook import Writing
-from astrobook.course.students import Student
-from astrobook.course.tables import as_text, from_text
+from astrobook.course import handout
+from astrobook.course.authoring import source
+from astrobook.course.authoring.autograder import Autograder
+from astrobook.course.marking import pages
+from astrobook.course.marking.tables import as_text, from_text
+from astrobook.course.running.grading import Grader, Row
+from astrobook.course.running.notebook import Writing
+from astrobook.course.running.students import Student
 from astrobook.sources import ROOT
 
 HOSTILE = '=1+1 <script>alert(1)</script> <img src=x onerror="alert(2)"> $\\mmlToken{mi}[href="x"]{y}$ {{ 7 * 7 }}'

@@ -21,12 +21,13 @@ import pytest
 import yaml
 
 from astrobook.cli import main
-from astrobook.course import handout, load_checks, source
-from astrobook.course.archives import File, list_files
-from astrobook.course.autograder import Autograder
-from astrobook.course.grading import Grader, Row
-from astrobook.course.limits import OverLimit, run_limited
-from astrobook.course.students import Student
+from astrobook.course import handout, load_checks
+from astrobook.course.authoring import source
+from astrobook.course.authoring.autograder import Autograder
+from astrobook.course.running.archives import File, list_files
+from astrobook.course.running.grading import Grader, Row
+from astrobook.course.running.limits import OverLimit, run_limited
+from astrobook.course.running.students import Student
 from astrobook.sources import ROOT
 
 NAME = "3-infer-alpha"
@@ -255,7 +256,7 @@ while True:
 
     # The clock jumps past the limit once the loop is running, however slow the machine is.
     clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 1000 * (pids.exists() and pids.stat().st_size > 0))
-    monkeypatch.setattr("astrobook.course.limits.time", clock)
+    monkeypatch.setattr("astrobook.course.running.limits.time", clock)
     assert main(["grade", str(autograder), str(tmp_path / "in"), "-o", str(tmp_path / "out.csv")]) == 0
     assert [row["status"] for row in sheet(tmp_path / "out.csv").values()] == ["timed out", "unreadable"]
     assert [is_gone(int(pid)) for pid in pids.read_text().split()] == [True, True]

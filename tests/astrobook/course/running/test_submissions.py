@@ -9,10 +9,11 @@ from contextlib import ExitStack
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from astrobook.course import archives, autograder, source
-from astrobook.course.archives import File, list_files
-from astrobook.course.notebook import Notebook, read_writing
-from astrobook.course.students import by_student, latest
+from astrobook.course.authoring import autograder, source
+from astrobook.course.running import archives
+from astrobook.course.running.archives import File, list_files
+from astrobook.course.running.notebook import Notebook, read_writing
+from astrobook.course.running.students import by_student, latest
 from astrobook.sources import ROOT, BuildError
 
 NOTEBOOK = json.dumps(new_notebook(cells=[new_code_cell("1")]))

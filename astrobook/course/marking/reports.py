@@ -8,11 +8,12 @@ from contextlib import ExitStack, closing
 
 from tqdm import tqdm
 
-from astrobook.course import archives, marks, pages, students
-from astrobook.course.autograder import Autograder, zipped
-from astrobook.course.gradebook import read_gradebook
-from astrobook.course.grading import Grader
-from astrobook.course.tables import refuse_to_replace
+from astrobook.course.authoring.autograder import Autograder, zipped
+from astrobook.course.marking import marks, pages
+from astrobook.course.marking.gradebook import read_gradebook
+from astrobook.course.marking.tables import refuse_to_replace
+from astrobook.course.running import archives, students
+from astrobook.course.running.grading import Grader
 from astrobook.sources import BuildError
 
 

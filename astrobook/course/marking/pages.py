@@ -14,13 +14,13 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from astrobook.course import marks as sheet
-from astrobook.course.archives import File
-from astrobook.course.marks import Marks
-from astrobook.course.students import platform_part
+from astrobook.course.marking import marks as sheet
+from astrobook.course.marking.marks import Marks
+from astrobook.course.running.archives import File
+from astrobook.course.running.students import platform_part
 
 if TYPE_CHECKING:
-    from astrobook.course.grading import Grader, Row
+    from astrobook.course.running.grading import Grader, Row
 
 _NOTE = re.compile(r"(?P<question>q\d+)(?:, (?P<check>[^:(]+?)(?: \(-(?P<lost>\d+)\))?)?: (?P<text>.*)")
 

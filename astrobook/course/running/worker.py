@@ -10,9 +10,9 @@ from typing import Any
 
 from astrobook._quick_start import import_jsonschema
 from astrobook.course import diagnosis
-from astrobook.course.autograder import Autograder
+from astrobook.course.authoring.autograder import Autograder
 from astrobook.course.public import PublicChecks
-from astrobook.course.shell import Session
+from astrobook.course.running.shell import Session
 
 
 class _Examiner(PublicChecks):

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from astrobook.course import scratch
-from astrobook.course.archives import File
-from astrobook.course.autograder import Autograder
-from astrobook.course.limits import OverLimit, run_limited
-from astrobook.course.notebook import Notebook, Writing, read_writing
-from astrobook.course.students import NOT_OPENED, Student, latest
+from astrobook.course.authoring.autograder import Autograder
+from astrobook.course.running import scratch
+from astrobook.course.running.archives import File
+from astrobook.course.running.limits import OverLimit, run_limited
+from astrobook.course.running.notebook import Notebook, Writing, read_writing
+from astrobook.course.running.students import NOT_OPENED, Student, latest
 
-_WORKER = "from astrobook.course.worker import main; main()"
+_WORKER = "from astrobook.course.running.worker import main; main()"
 _MAX_LINES_NOTED = 8
 
 

@@ -1,0 +1,1 @@
+"""From an assignment's source file to its notebooks and its autograder."""
