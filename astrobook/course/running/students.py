@@ -1,6 +1,7 @@
 """Sort the files of a download by student, and each student's notebooks by age."""
 
 import json
+import posixpath
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -10,12 +11,14 @@ from astrobook.course.running.archives import MAX_FILE_MB, File
 
 # docs/grading.md says where these patterns come from.
 _MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_[a-z]+")
+# A name may hold any letter or combining mark, and a spreadsheet may have put "?" for those in the grades file.
 _CANVAS = re.compile(
-    r"""(?P<name>\w*?) _? (?P<late>(?<![^_])(?:LATE|late)_)? (?<![^_]) (?P<id>anon_[a-zA-Z0-9]{5}|\d+)
+    r"""(?P<name>[\w?\x80-\U0010ffff]*?) _? (?P<late>(?<![^_])(?:LATE|late)_)? (?<![^_]) (?P<id>anon_[a-zA-Z0-9]{5}|\d+)
         _ (?: (?P<serial>\d+)_. | (?:text|link)\.html$ )""",
     re.VERBOSE,
 )
 _COPY_NUMBER = re.compile(r"(?:\s*\(|-|[ _-]v|[ _-]attempt[ _-]?)(\d{1,3})\)?(?:\.[a-z]+)+$", re.IGNORECASE)
+_UPLOADED_AGAIN = re.compile(r"-\d+(?=\.\w+$)")  # Canvas calls a second helper.py helper-1.py
 NOT_OPENED = (".7z", ".rar", ".tar", ".gz", ".tgz")
 _SAME_MOMENT = 60  # s: a platform may stamp each file with the time at which it joined the download
 
@@ -29,6 +32,20 @@ class Student:
     late: bool = False
     notebooks: list[File] = field(default_factory=list)
     others: list[File] = field(default_factory=list)
+    neighbours: list[File] = field(default_factory=list)  # files of no known owner, in or below the notebook's folder
+
+    def beside(self, notebook: File) -> dict[str, File]:
+        """The files that came with a notebook, by the paths at which the notebook would look for them."""
+        folder = posixpath.dirname(notebook.name)
+        by_path: dict[str, File] = {}
+        by_name: dict[str, File] = {}
+        for file in sorted([*self.others, *self.neighbours], key=_serial):  # so that the latest upload wins
+            for name in _own_names(file):
+                by_name[name] = file
+            if not folder or file.name.startswith(f"{folder}/"):
+                by_path[file.name.removeprefix(f"{folder}/")] = file
+        # A platform flattens a student's folders, so their files are found by name too. A stranger's are not.
+        return (by_name if self.id else {}) | by_path
 
 
 def by_student(files: list[File]) -> tuple[list[Student], list[File]]:
@@ -46,7 +63,25 @@ def by_student(files: list[File]) -> tuple[list[Student], list[File]]:
             students[file] = Student(plain_name(file.name), notebooks=[file])
         else:
             strays.append(file)
+    for student in students.values():
+        if not student.id:
+            folder = posixpath.dirname(student.notebooks[0].name)
+            student.neighbours = [file for file in strays if not folder or file.name.startswith(f"{folder}/")]
     return list(students.values()), strays
+
+
+def _own_names(file: File) -> list[str]:
+    """What the student may have called a file, before the platform added to its name."""
+    name = posixpath.basename(file.name)
+    match = platform_part(file.name)
+    if not match or match.string != name:
+        return [name]
+    if match.re is _MOODLE:
+        return [name[match.end() :].lstrip("_")]
+    if not match["serial"]:
+        return [name]
+    name = name[match.end("serial") + 1 :]
+    return [name, _UPLOADED_AGAIN.sub("", name)]
 
 
 def _not_from_canvas(files: list[File]) -> set[str]:

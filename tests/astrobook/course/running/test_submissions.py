@@ -92,6 +92,27 @@ def test_names_that_only_look_like_a_platforms_are_not_merged(download, pattern)
     assert [student[:2] for student in found] == [(name, "") for name in names]
 
 
+@pytest.mark.parametrize("name", ["वर्माअनिल", "สมศักดิ์", "mu\u0308ller", "o’neil"])
+def test_a_canvas_name_in_any_script_keeps_its_id(download, name):
+    assert summary(download({f"{name}_104_7_work.ipynb": NOTEBOOK})) == ([(name, "104", False, 1, 0)], [])
+
+
+@pytest.mark.parametrize(
+    ("notebook", "helper", "others"),
+    [
+        ("ann_1_9_work-1.ipynb", "ann_1_10_mine-1.py", ["ann_1_2_mine.py", "bob_2_11_mine.py"]),
+        ("Ann_1_assignsubmission_file/work.ipynb", "Ann_1_assignsubmission_file/mine.py", ["mine.py"]),
+        ("Ann_1_assignsubmission_file_work.ipynb", "Ann_1_assignsubmission_file_mine.py", []),
+        ("ann/work.ipynb", "ann/mine.py", ["bob/mine.py", "ann/old/mine.py", "mine.py"]),
+        ("ann.ipynb", "mine.py", ["bob/mine.py"]),
+    ],
+)
+def test_a_file_beside_a_notebook_is_found_under_the_name_that_the_student_gave_it(download, notebook, helper, others):
+    everyone, _ = by_student(download({notebook: NOTEBOOK} | dict.fromkeys([helper, *others], "")))
+    (student,) = [student for student in everyone if student.notebooks]
+    assert student.beside(student.notebooks[0])["mine.py"].name == helper
+
+
 def test_a_name_in_utf8_is_read_though_the_archive_does_not_say_so(download):
     assert download(zipped({"Zoxx.ipynb": NOTEBOOK}).replace(b"Zoxx", "Zoë".encode()))[0].name == "Zoë.ipynb"
 
