@@ -40,6 +40,7 @@ DISTRIBUTIONS = {
     "markdown_it": "markdown-it-py",
     "nest": "nest-simulator",
     "otter": "otter-grader",
+    "py_mini_racer": "mini-racer",
     "yaml": "pyyaml",
     "zmq": "pyzmq",
 }
