@@ -8,10 +8,12 @@ import re
 import signal
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 
 from markdown_it import MarkdownIt
+from py_mini_racer import JSOOMException
 
 from astrobook.course.marking import formulas, sanitising
 from astrobook.course.marking.formulas import Formula, Typesetter
@@ -122,7 +124,8 @@ def _answer_html(typesetter: Typesetter, cells: list[str], id_prefix: str, for_n
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the renderer, which then stops this process
-    with Typesetter() as typesetter:
+    # An engine that has run out of memory is spent. The renderer notices that we have gone, and starts another.
+    with Typesetter() as typesetter, suppress(JSOOMException):
         print(READY, end="", flush=True)
         for line in sys.stdin:
             html = _answer_html(typesetter, **json.loads(line))

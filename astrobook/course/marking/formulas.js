@@ -5,10 +5,10 @@ const adaptor = adaptors.liteAdaptor.liteAdaptor();
 handlers.html_ts.RegisterHTMLHandler(adaptor);
 
 const MAX_NODES = 10000; // in one formula. A page of algebra has 2,000, and a macro that multiplies has millions.
-// JupyterLab has every package. These make links and styles, need a browser, or hide the reason for an error.
-const LEFT_OUT = ["html", "action", "bussproofs", "noerrors"];
+// JupyterLab has every package. These make links and styles, need a browser, hide an error's reason, or add no macro.
+const LEFT_OUT = ["html", "action", "bussproofs", "noerrors", "tagformat"];
 const PACKAGES = input.tex.AllPackages.AllPackages.filter((name) => !LEFT_OUT.includes(name));
-// Each gives its content and nothing else. The number is how many arguments it takes.
+// These replace the macros that load code or set attributes. The number is how many arguments each takes.
 const HARMLESS_MACROS = {
   require: ["", 1],
   href: ["{#2}", 2],
@@ -37,6 +37,9 @@ function typeset(formulas, idPrefix) {
       throw error;
     },
   });
+  // mathtools registers a class for each input, which would keep every answer in memory.
+  input.tex.Tags.TagsFactory.add(tex.parseOptions.options.tags, null);
+  input.tex.Tags.TagsFactory.setDefault("none");
   const svg = new output.svg_ts.SVG({ font, fontCache: "global" });
   const page = MathJax._.mathjax.mathjax.document("", {
     InputJax: tex,

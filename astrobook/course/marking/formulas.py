@@ -29,7 +29,9 @@ _DISPLAYED = ("$$", r"\[", r"\\[")
 _ESCAPED_DOLLARS = (r"\$", r"\\$")
 _BLANK_LINE = r"\n[ \t]*\n"
 _CODE_SPAN = rf"(?<!`)(?P<ticks>`++)(?:(?!{_BLANK_LINE}).)+?(?<!`)(?P=ticks)(?!`)"
-_OUTSIDE_FORMULA = re.compile(rf"{_CODE_SPAN}|\\begin\{{[A-Za-z]+\*?\}}|\\\\[(\[$]|\\.|\$\$?", re.DOTALL)
+_REFERENCE = re.compile(rf"\\(?:eq)?ref\{{[^{{}}\n{MARK}]+\}}")  # needs no dollars
+_BEGIN = r"\\begin\{[A-Za-z]+\*?\}"
+_OUTSIDE_FORMULA = re.compile(rf"{_CODE_SPAN}|{_REFERENCE.pattern}|{_BEGIN}|\\\\[(\[$]|\\.|\$\$?", re.DOTALL)
 
 
 class Formula(NamedTuple):
@@ -48,6 +50,8 @@ def find(text: str) -> Iterator[tuple[int, int, Formula | str]]:
         opener, position = token[0], token.end()
         if opener in _ESCAPED_DOLLARS:
             yield token.start(), position, "$"
+        elif _REFERENCE.fullmatch(opener):
+            yield token.start(), position, Formula(opener, False)
         elif opener in _CLOSERS and (closer := _find_closer(text, position, opener, _CLOSERS[opener])):
             yield token.start(), closer.end(), Formula(text[position : closer.start()], opener in _DISPLAYED)
             position = closer.end()

@@ -27,7 +27,7 @@ _EMPTY_IMAGE = re.compile(r'<img alt="Picture (?P<number>\d+)">')
 
 
 class Renderer:
-    """A context manager. It takes half a second to start, so use one for the whole class."""
+    """A context manager. It takes a second to start, so use one for the whole class."""
 
     def __init__(self) -> None:
         self._worker: subprocess.Popen[str] | None = None
@@ -64,7 +64,7 @@ class Renderer:
             self._worker = _start_worker()
         worker = self._worker
         assert worker.stdin and worker.stdout
-        deadline = threading.Timer(_TIME_LIMIT, worker.kill)
+        deadline = threading.Timer(_TIME_LIMIT, _kill, [worker])
         deadline.start()
         try:
             print(json.dumps(request), file=worker.stdin, flush=True)
@@ -72,8 +72,12 @@ class Renderer:
         except (OSError, json.JSONDecodeError):
             self._stop_worker()
             return None
+        except KeyboardInterrupt:
+            self._stop_worker()  # or its late reply would be taken for the next answer's
+            raise
         finally:
             deadline.cancel()
+            deadline.join()
 
     def _stop_worker(self) -> None:
         worker, self._worker = self._worker, None
@@ -97,6 +101,11 @@ def _start_worker() -> subprocess.Popen[str]:
         worker.communicate()
         raise RuntimeError("The renderer of written answers did not start. Its error is above.")
     return worker
+
+
+def _kill(worker: subprocess.Popen[str]) -> None:
+    worker.kill()
+    worker.wait()
 
 
 def _as_typed(cells: Sequence[str]) -> str:
