@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from astrolib._recordings.reading.delimited import split_text
+from astrolib._recordings.reading.faults import FileFault
 from astrolib._recordings.reading.limits import MAX_BYTES, MAX_ROWS, refuse_over
 from astrolib._recordings.reading.workbooks import read_workbook
 
@@ -85,9 +86,10 @@ def decode(data: bytes, encoding: str | None) -> str:
     try:
         text = data.decode(encoding or _detect_encoding(data))
     except (LookupError, UnicodeError):
-        raise ValueError(
-            f"it is not text in {encoding or 'any usual encoding'}. Save it as CSV or xlsx, or name its encoding, "
-            "as in encoding='cp1252'. For a rig's own format, load it with neo, and give that to read_sweeps."
+        raise FileFault(
+            f"it is not text in {encoding or 'any usual encoding'}.",
+            "Save it as CSV or xlsx, or name its encoding, as in encoding='cp1252'. "
+            "For a rig's own format, load it with neo, and give that to read_sweeps.",
         ) from None
     return text.replace("\ufeff", "").replace("\0", "")
 

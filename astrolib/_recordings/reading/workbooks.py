@@ -6,23 +6,29 @@ import zipfile
 from typing import TypeAlias
 
 from astrolib._recordings.reading.cells import as_text, is_number
+from astrolib._recordings.reading.faults import FileFault
 from astrolib._recordings.reading.limits import MAX_BYTES, MAX_CELLS, MAX_ROWS, refuse_over
 
 Rows: TypeAlias = dict[int, list[str]]  # the cells of each row, by the row's number
 
 
-def read_workbook(data: bytes, sheet: str | None) -> Rows:
-    """The rows of the worksheet called ``sheet``. If that is None, the rows of the only worksheet with numbers."""
+def read_worksheets(data: bytes, sheet: str | None = None) -> dict[str, Rows]:
+    """The rows of each worksheet, by its title. If one ``sheet`` is named, the others are listed with no rows."""
     try:
         unzipped_size = _unzipped_size(data)
         # An oversized workbook is refused below, where the refusal cannot be mistaken for damage.
-        sheets = _read_worksheets(data, sheet) if unzipped_size <= MAX_BYTES else {}
+        sheets = _load(data, sheet) if unzipped_size <= MAX_BYTES else {}
     except OverflowError:
-        raise ValueError(f"it is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.") from None
+        raise FileFault(f"it is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.") from None
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
-        raise ValueError(f"it is damaged, or is no xlsx workbook ({error!s:.80}). Save it again as xlsx.") from None
+        raise FileFault(f"it is damaged, or is no xlsx workbook ({error!s:.80}).", "Save it again as xlsx.") from None
     refuse_over(unzipped_size, MAX_BYTES, "bytes, once unzipped")
+    return sheets
 
+
+def read_workbook(data: bytes, sheet: str | None) -> Rows:
+    """The rows of the worksheet called ``sheet``. If that is None, the rows of the only worksheet with numbers."""
+    sheets = read_worksheets(data, sheet)
     with_numbers = [title for title, rows in sheets.items() if _holds_numbers(rows)]
     if not with_numbers and sheet is None:
         return {}
@@ -41,11 +47,8 @@ def _holds_numbers(rows: Rows) -> bool:
     return any(is_number(cell) for row in rows.values() for cell in row)
 
 
-def _read_worksheets(data: bytes, wanted: str | None) -> dict[str, Rows]:
-    """The rows of each worksheet, by its title. If one worksheet is ``wanted``, the others are listed with no rows.
-
-    An OverflowError means that there are too many rows or cells.
-    """
+def _load(data: bytes, wanted: str | None) -> dict[str, Rows]:
+    """The worksheets, as openpyxl reads them. An OverflowError means that there are too many rows or cells."""
     import openpyxl
 
     sheets: dict[str, Rows] = {}
