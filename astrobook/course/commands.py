@@ -31,9 +31,17 @@ def add_commands(subparsers: Any) -> None:
         "This RUNS THE STUDENTS' CODE with your rights: the book's page 'For instructors' says how to isolate it.",
     )
     grade.add_argument("assignment", type=_path, metavar="ASSIGNMENT", help="DIR/NAME, or its autograder.zip")
-    grade.add_argument("submissions", type=_path, metavar="SUBMISSIONS", help="a platform's zip file, or a folder")
+    grade.add_argument(
+        "submissions",
+        type=_path,
+        metavar="SUBMISSIONS",
+        nargs="?",
+        help="a platform's zip file, or a folder. With --update, leave it out to renew only the marking page",
+    )
     grade.add_argument("-o", "--output", type=_path, default=Path("grades.csv"), help="default: %(default)s")
-    grade.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
+    if_it_exists = grade.add_mutually_exclusive_group()
+    if_it_exists.add_argument("--update", action="store_true", help="add to the output, and keep the marks in it")
+    if_it_exists.add_argument("--overwrite", action="store_true", help="start the output afresh, and keep a backup")
     for flag, kind, default, meaning in [
         ("--timeout", float, DEFAULT_SECONDS, "seconds for each notebook"),
         ("--memory", float, DEFAULT_GIGABYTES, "gigabytes for each notebook"),
@@ -51,6 +59,9 @@ def add_commands(subparsers: Any) -> None:
     fill.add_argument("--column", metavar="TITLE", help="the column to fill, or part of its title")
     fill.add_argument("--scale", action="store_true", help="convert the totals to the column's own maximum")
     fill.add_argument("--regrade", action="store_true", help="replace grades that the gradebook has already")
+    fill.add_argument(
+        "--student", metavar="ID", action="append", default=[], help="only this student, by id or name; can be repeated"
+    )
     fill.add_argument("--overwrite", action="store_true", help="replace the output and the pages if they exist")
     fill.set_defaults(run=_gradebook)
 
@@ -83,12 +94,12 @@ def _assignments(args: argparse.Namespace) -> int:
 
 
 def _grade(args: argparse.Namespace) -> int:
-    from astrobook.course.marking.reports import grade
+    from astrobook.course.marking import grade_command
 
-    return grade(args)
+    return grade_command.run(args)
 
 
 def _gradebook(args: argparse.Namespace) -> int:
-    from astrobook.course.marking.reports import gradebook
+    from astrobook.course.marking import gradebook_command
 
-    return gradebook(args)
+    return gradebook_command.run(args)

@@ -13,8 +13,9 @@ from astrobook.course.authoring.autograder import Autograder
 from astrobook.course.running import scratch
 from astrobook.course.running.archives import File
 from astrobook.course.running.limits import OverLimit, run_limited
-from astrobook.course.running.notebook import Notebook, Writing, read_writing
+from astrobook.course.running.notebook import Notebook, fingerprint
 from astrobook.course.running.students import NOT_OPENED, Student, latest
+from astrobook.course.running.writing import ELSEWHERE, PICTURE_MARK, Reader, ReaderOfVersion2, Writing
 
 _WORKER = "from astrobook.course.running.worker import main; main()"
 _MAX_LINES_NOTED = 8
@@ -32,6 +33,9 @@ class Row:
     writing: Writing = field(default_factory=Writing)
     student: Student = field(default_factory=lambda: Student(""))
     doubts: list[str] = field(default_factory=list)  # why the instructor should have a look
+    as_in_version_2: Writing = field(default_factory=Writing)  # by which older grades and marks are recognised
+    notebook_fingerprint: str = ""
+    code_fingerprint: str = ""
 
     @property
     def total(self) -> int:
@@ -82,14 +86,22 @@ class Grader:
     def _add_writing(self, row: Row, notebooks: list[Notebook]) -> None:
         questions, given = list(self.autograder.written), self.prose["given"]
         counted = next((notebook for notebook in notebooks if notebook.file.name == row.file), None)
-        writing = row.writing = read_writing(counted, row.student.others, questions, given)
+        beside = row.student.beside(counted.file) if counted else {}
+        writing = row.writing = Reader(questions, given, row.student.others, beside).read(counted)
+        row.as_in_version_2 = ReaderOfVersion2(questions, given, row.student.others, {}).read(counted)
+        if counted:
+            row.notebook_fingerprint = fingerprint([[cell["source"] for cell in counted.cells], writing.pictures])
+            row.code_fingerprint = fingerprint(counted.code)
         for question in (question for question in questions if counted and not writing.answers[question]):
             for other in notebooks:
-                if answer := read_writing(other, [], questions, given).answers[question]:
-                    writing.elsewhere = f"{writing.elsewhere}\n\nIn {other.file.name}:\n{answer}".strip()
+                if answer := Reader(questions, given, [], {}).read(other).answers[question]:
+                    # Its pictures are not kept, so their numbers must not lead to those of the notebook that counts.
+                    words = PICTURE_MARK.sub("[a picture: look in that notebook]", answer)
+                    writing.add(ELSEWHERE, f"In {other.file.name}:\n{words}")
+                    row.as_in_version_2.add(ELSEWHERE, f"In {other.file.name}:\n{answer}")
             where = "under the question, but there is other text" if writing.elsewhere else "in the notebook"
             row.doubt(f"{question}: no answer was found {where}.")
-        if counted and writing.documents:
+        if counted and any(not name.endswith(".py") for name in writing.documents):
             row.doubts.append("A document came with the notebook, and may hold an answer.")
 
     def _open(self, files: list[File]) -> tuple[dict[File, Notebook], list[Row]]:

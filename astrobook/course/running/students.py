@@ -122,10 +122,14 @@ def latest(files: list[File]) -> list[File]:
     return [file for file, (name, number) in copies.items() if number == highest[name]]
 
 
-def _serial(file: File) -> int:
-    """Canvas numbers its files as they arrive."""
-    match = platform_part(file.name)
+def serial_number(name: str) -> int:
+    """Canvas numbers its files as they arrive. Any other file has the number 0."""
+    match = platform_part(name)
     return int(match and match.groupdict().get("serial") or 0)
+
+
+def _serial(file: File) -> int:
+    return serial_number(file.name)
 
 
 def _copy(file: File) -> tuple[str, int]:

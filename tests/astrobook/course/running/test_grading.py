@@ -168,7 +168,7 @@ def test_an_error_is_noted_and_the_rest_is_graded(rows, graded):
     assert "q4, found by simulation (-2): alpha_error is not defined" in row["notes"]
     assert row["q5 answer"] == "'=SUM(A1:A9)\n\nΓ saturates."
     page = (graded / "grades-marking.html").read_text(encoding="utf-8")
-    assert "Γ saturates." in page and "<li>receipt.txt</li>" in page and 'download="essay_5_50_a.pdf"' in page
+    assert "<p>Γ saturates.</p>" in page and "<li>receipt.txt</li>" in page and 'download="essay_5_50_a.pdf"' in page
 
 
 def test_the_command_fails_if_every_notebook_crashes(autograder, tmp_path, capsys):

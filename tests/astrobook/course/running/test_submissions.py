@@ -12,8 +12,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from astrobook.course.authoring import autograder, source
 from astrobook.course.running import archives
 from astrobook.course.running.archives import File, list_files
-from astrobook.course.running.notebook import Notebook, read_writing
+from astrobook.course.running.notebook import Notebook
 from astrobook.course.running.students import by_student, latest
+from astrobook.course.running.writing import Reader
 from astrobook.sources import ROOT, BuildError
 
 NOTEBOOK = json.dumps(new_notebook(cells=[new_code_cell("1")]))
@@ -180,7 +181,7 @@ def written(request):
         edit(cells, next(k for k, cell in enumerate(cells) if cell.source == source.UNANSWERED))
         cells = [cell if metadata else cell | {"metadata": {}} for cell in cells]
         notebook = Notebook(as_file("a.ipynb", json.dumps({"cells": cells}).encode()))
-        writing = read_writing(notebook, list(others), [question], syllabus["texts"]["given"])
+        writing = Reader([question], syllabus["texts"]["given"], list(others), {}).read(notebook)
         return writing.answers[question], writing.elsewhere, len(writing.pictures)
 
     return read
