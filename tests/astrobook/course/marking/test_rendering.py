@@ -244,7 +244,7 @@ def test_hostile_answers_run_nothing_request_nothing_and_leave_the_next_alone(re
     assert not tags & {"script", "style", "section", "form", "input", "textarea", "button", "iframe", "meta", "base"}
     attributes = [attribute for _, attributes in elements for attribute in attributes]
     assert [name for name, _ in attributes if name.startswith(("on", "data-", "name"))] == []
-    chosen = ("url(", "javascript", "fixed", "next", "mine")
+    chosen = ("url(", "javascript", "fixed", "next", "mine", "<")
     assert [value for name, value in attributes if name != "aria-label" and any(map(value.count, chosen))] == []
     ids = [value for name, value in attributes if name == "id"]
     assert len(ids) == len(set(ids))
