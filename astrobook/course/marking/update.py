@@ -153,7 +153,9 @@ class _Revision:
             self.text["comment"] = ""
         if typed:
             self.set_aside.append(f"For the earlier answer, in {old.work.file}, {', and '.join(typed)}")
-            self.doubts.append("The written answer has changed since you marked it. Mark it again.")
+            self.doubts.append(
+                "The written answer has changed since you marked it, so the earlier mark does not count."
+            )
             self.work = replace(self.work, marked_before=old.work.writing)
 
     def _carry_notes(self) -> None:

@@ -59,7 +59,7 @@ function reconcile(student, sheet, row, allEdits) {
 
 function describe({ column, value }, overruledByFile) {
   const what = isCodeColumn(column) ? "points for the code" : column.replace(/(q\d+) by hand.*/, "points for $1");
-  const when = overruledByFile ? "Typed in a browser, but the file has since been changed" : "For an earlier submission";
+  const when = overruledByFile ? "Typed in a browser, but the file has something else" : "For an earlier submission";
   return `${when} (${what}): ${value}`;
 }
 

@@ -148,7 +148,7 @@ def test_the_browser_does_not_undo_what_was_later_changed_in_the_file(instructor
     page.open()
     assert page.shown("101", BY_HAND, "adjustment", "comment") == ["4", "", "Second, and not saved."]
     assert page.shown("102", BY_HAND) == ["3"]
-    assert "the file has since been changed (points for q5): 1" in page.section("102").inner_text()
+    assert "the file has something else (points for q5): 1" in page.section("102").inner_text()
 
 
 def test_the_page_works_where_storage_is_refused(instructor, new_browser):
