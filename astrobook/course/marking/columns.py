@@ -1,4 +1,4 @@
-"""The columns of the grades file. docs/grading.md says what each one holds."""
+"""The columns of the grades file. docs/marks.md says what each one holds."""
 
 import re
 

@@ -158,4 +158,6 @@ def test_no_typed_mark_is_lost_or_given_to_another_student(platform, seed, instr
         term.random.choice(events)()
         term.check()
     assert any(student.set_aside for student in term.students), "No resubmission met a mark, so little was tested."
+    while all(student.total is None for student in term.students):
+        term.mark_in_a_spreadsheet()
     term.check_the_gradebook()
