@@ -4,6 +4,7 @@ import inspect
 import re
 import sys
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +20,8 @@ from astrolib._checks import Array
 _LIBRARY = Path(astrolib.__file__).parent
 # Holding parameters in a Synapse is not letting the library do the work.
 _HARMLESS = {_LIBRARY / name for name in ("_parameters.py", "_checks.py", "_units.py")}
+_ODE_SOLVERS = ("odeint", "solve_ivp", "integrate", "step")  # the functions of scipy.integrate that advance in time
+_MAX_REPEATS = 50  # of one line in one jump. A series for exp needs fewer terms, and an accurate grid needs more steps.
 
 
 class Hint(Exception):
@@ -155,6 +158,38 @@ def own_work(function: Callable[..., Any], *arguments: Any) -> Any:
 def calls(function: Callable[..., Any], *arguments: Any) -> list[str]:
     """The functions of astrolib that a student's function calls."""
     return _watched(function, arguments)[1]
+
+
+def without_a_grid(function: Callable[..., Any], *arguments: Any) -> None:
+    """Call a student's function for one jump in time, and fail if it takes many small steps or has scipy take them."""
+    own_variables = getattr(inspect.unwrap(function), "__globals__", None)
+    repeats: Counter[tuple[object, int]] = Counter()
+    faults: list[str] = []
+
+    def watch(frame: FrameType, event: str, _: Any) -> Any:
+        name = frame.f_code.co_name
+        if name in _ODE_SOLVERS and frame.f_globals.get("__name__", "").startswith("scipy.integrate"):
+            faults.append(f"calls scipy's {name}, which steps through a time grid")
+        elif frame.f_globals is not own_variables:
+            return None
+        elif event == "line":
+            repeats[frame.f_code, frame.f_lineno] += 1
+            if repeats[frame.f_code, frame.f_lineno] > _MAX_REPEATS:
+                faults.append("crosses one interval in many small steps, which is a time grid")
+        if faults:
+            raise AssertionError  # a fine grid would take long to finish
+        return watch
+
+    previous = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        function(*arguments)
+    except Exception:
+        if not faults:
+            raise
+    finally:
+        sys.settrace(previous)
+    assert not faults, f"Your function {faults[0]}. Here the task is to jump there with the exact solution."
 
 
 def _watched(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, list[str]]:

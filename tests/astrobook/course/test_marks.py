@@ -125,6 +125,52 @@ heights[cue_on // 10 + 6 : cue_off // 10 : 3] = 1
 """
 DRAWN = "alphas = rng.normal(alpha_hat, alpha_error, 300)"
 INTEGERS = "np.asarray(t)\n    Gamma, peak, last = np.zeros_like(t)"
+# Assignment 1's two_step, with another way to get the state (u, y, z) across a gap.
+ACROSS = """
+import scipy.integrate, scipy.linalg
+def rk4(flow, state, gap, steps):
+    h = gap / steps * flow
+    for _ in range(steps):
+        state = state + h @ (state + h @ (state + h @ (state + h @ state / 4) / 3) / 2)
+    return state
+def two_step(spikes, U0, r, d, f):
+    flow, state, released = np.array([[-f, 0, 0], [0, -r, 0], [0, r, -d]]), np.zeros(3), []
+    for gap in np.diff(spikes, prepend=spikes[:1]):
+        u, y, z = {} if gap else state
+        u += U0 * (1 - u)
+        released.append(u * (1 - y - z))
+        state = np.array([u, y + released[-1], z])
+    return released
+""".format
+ODEINT = "scipy.integrate.odeint(lambda s, t: flow @ s, state, [0, gap], rtol=1e-12, mxstep=5000)[-1]"
+SOLVE_IVP = "scipy.integrate.solve_ivp(lambda t, s: flow @ s, [0, gap], state, 'LSODA', rtol=1e-6).y[:, -1]"
+# It takes its steps where no trace of Python's lines can count them, as a compiled loop would.
+FIXED_STEP = "np.linalg.matrix_power(np.eye(3) + 1e-5 * flow, round(gap / 1e-5)) @ state"
+LAMBDIFIED = """
+def two_step(spikes, U0, r, d, f):
+    available = sp.lambdify([t, y0, z0, Omega_r, Omega_d], x_later)
+    d, u, y, z, released = d + 1e-6, 0, 0, 0, []
+    for gap in np.diff(spikes, prepend=spikes[:1]):
+        x, u, y = available(gap, y, z, r, d), u * np.exp(-f * gap), y * np.exp(-r * gap)
+        u += U0 * (1 - u)
+        released.append(u * x)
+        y, z = y + u * x, 1 - x - y
+    return released
+"""
+COMPILED = """
+import numba
+@numba.njit
+def two_step(spikes, U0, r, d, f):
+    u, y, z, released = 0.0, 0.0, 0.0, np.zeros(len(spikes))
+    for k in range(len(spikes)):
+        gap = spikes[k] - spikes[max(k - 1, 0)]
+        fed = r * gap * np.exp(-r * gap) if r == d else r * (np.exp(-r * gap) - np.exp(-d * gap)) / (d - r)
+        u, y, z = u * np.exp(-f * gap), y * np.exp(-r * gap), z * np.exp(-d * gap) + y * fed
+        u += U0 * (1 - u)
+        released[k] = u * (1 - y - z)
+        y += released[k]
+    return released
+"""
 MISTAKES = [
     # assignment, question, old, new, points lost, part of the hint
     (SYNAPSE, 1, "1 - spent - refilling", "1 - spent", 3, "do not add up to 1"),
@@ -170,6 +216,12 @@ MISTAKES = [
     (DESIGN, 4, "", "design = design | {'interval': 0.2}", 5, "border too near"),
     (DESIGN, 4, "", "design = design | {'after': 200, 'cells': 15}", 5, "faded"),
     (DESIGN, 4, "", "design = design | {'cells': 40}", 5, "over the budget"),
+    # Accurate, but on the time grid that the question forbids
+    (SYNAPSE, 2, "", ACROSS(ODEINT), 3, "calls scipy's odeint"),
+    (SYNAPSE, 2, "", ACROSS(SOLVE_IVP), 3, "calls scipy's solve_ivp"),
+    (SYNAPSE, 2, "", ACROSS("rk4(flow, state, gap, 200)"), 4, "many small steps"),
+    (SYNAPSE, 2, "", ACROSS("rk4(flow, state, gap, 30)"), 4, "without a time grid"),
+    (SYNAPSE, 2, "", ACROSS(FIXED_STEP), 3, "no time grid"),
     # Wrong only for integers
     (SYNAPSE, 2, "np.array(released)", "np.array(released).astype(np.asarray(spikes).dtype)", 1, "zeros_like"),
     (ALPHA, 1, "np.asarray(t, dtype=float)\n    Gamma, peak, last = np.zeros(len(t))", INTEGERS, 1, "zeros_like"),
@@ -228,6 +280,9 @@ OTHER_WAYS = [
         2,
         "inner = two_step\ntwo_step = lambda t, U0, r, d, f: list(inner(t, al.Synapse(U0, d, f).U0, r, d, f))",
     ),
+    (SYNAPSE, 2, ACROSS("scipy.linalg.expm(flow * gap) @ state")),
+    (SYNAPSE, 2, LAMBDIFIED),
+    (SYNAPSE, 2, COMPILED),
     (LIMIT, 1, "RR_regular = 1 / (1 / u_regular + (sp.coth(sp.Symbol('Omega_d') / f_in / 2) - 1) / 2)"),
     (LIMIT, 3, "f_lim_regular = Omega_d / sp.log(1 + (1 + np.sqrt(2)) * U0)"),
     (RHYTHM, 1, "f_ever = sp.solve(top - L, f_C)[0]"),
