@@ -13,12 +13,14 @@ from typing import Any
 
 import astrolib
 from astrobook.course.authoring.autograder import Autograder
-from astrobook.course.running import DEFAULT_GIGABYTES, DEFAULT_SECONDS, archives, students
+from astrobook.course.running import DEFAULT_GIGABYTES, DEFAULT_SECONDS, archives, limits, students
 from astrobook.course.running.grading import Grader
 from astrobook.sources import PACKAGE
 
 # These can change a mark, so they are held at the versions that the instructor has.
 _PINNED = ("ipython", "numba", "numpy", "scipy", "sympy", "matplotlib")
+# For all the notebooks of a submission. By default Gradescope gives up after 600 s, and then shows no marks at all.
+_SECONDS_IN_ALL = 540
 _RUN = '''"""Grade the submission as `astrolib grade` would."""
 
 import sys
@@ -71,7 +73,8 @@ def grade(root: Path) -> None:
         files = archives.list_files(root / "submission", stack)
         notebooks = [file for student in students.by_student(files)[0] for file in student.notebooks]
         student = students.Student("", notebooks=notebooks, others=[file for file in files if file not in notebooks])
-        row = Grader(autograder, DEFAULT_SECONDS, DEFAULT_GIGABYTES).grade(student)
+        deadline = limits.now() + _SECONDS_IN_ALL
+        row = Grader(autograder, DEFAULT_SECONDS, DEFAULT_GIGABYTES, deadline).grade(student)
 
     # A student can submit again and again, so only the public checks answer before the marks are published.
     general = [note for note in row.notes if not re.match(r"q\d+,", note)]

@@ -1,24 +1,21 @@
 """Give each student a row, whatever is wrong with what they handed in."""
 
-import json
-import tempfile
-import threading
+import math
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
 
 from astrobook.course.authoring.autograder import Autograder
-from astrobook.course.running import scratch
+from astrobook.course.running import companions, unrun
 from astrobook.course.running.archives import File
-from astrobook.course.running.limits import OverLimit, run_limited
+from astrobook.course.running.journal import Failure
 from astrobook.course.running.notebook import Notebook, fingerprint
+from astrobook.course.running.runs import Limits, Outcome, Runs, Stop
 from astrobook.course.running.students import NOT_OPENED, Student, latest
 from astrobook.course.running.writing import ELSEWHERE, PICTURE_MARK, Reader, ReaderOfVersion2, Writing
 
-_WORKER = "from astrobook.course.running.worker import main; main()"
 _MAX_LINES_NOTED = 8
+_RAN_TO_THE_END = ("ok", "cell errors", "other numbers")
 
 
 @dataclass
@@ -47,12 +44,12 @@ class Row:
 
 
 class Grader:
-    """One assignment's autograder, with the limits under which each notebook runs."""
+    """One assignment's autograder, with the limits under which each notebook runs. ``Limits`` explains them."""
 
-    def __init__(self, autograder: Autograder, seconds: float, gigabytes: float) -> None:
-        self.autograder, self.seconds, self.gigabytes = autograder, seconds, gigabytes
+    def __init__(self, autograder: Autograder, seconds: float, gigabytes: float, deadline: float = math.inf) -> None:
+        self.autograder = autograder
+        self.limits = Limits(seconds, gigabytes, deadline=deadline)
         self.prose = autograder.prose()
-        self.stop = threading.Event()
 
     def grade_all(self, students: list[Student], jobs: int) -> Generator[Row, None, None]:
         """The students' rows, in order. To close the iterator stops the notebooks that are running."""
@@ -60,14 +57,14 @@ class Grader:
             try:
                 yield from pool.map(self.grade, students)
             finally:
-                self.stop.set()
+                self.limits.interrupt.set()
                 pool.shutdown(cancel_futures=True)
 
     def grade(self, student: Student) -> Row:
         """Grade the student's latest attempt at this assignment, and name the others in the notes."""
         notebooks, rejected = self._open(student.notebooks)
         if notebooks:
-            row = self._latest_attempt(notebooks)
+            row = self._latest_attempt(student, notebooks)
         elif rejected:
             row = rejected.pop()
         else:
@@ -122,60 +119,84 @@ class Grader:
                 rejected.append(Row("wrong assignment", file.name, [note]))
         return notebooks, rejected
 
-    def _latest_attempt(self, notebooks: dict[File, Notebook]) -> Row:
-        """A notebook that earns nothing, such as the blank one or a chapter, does not displace an earlier one."""
+    def _latest_attempt(self, student: Student, notebooks: dict[File, Notebook]) -> Row:
+        """A notebook that runs to its end and earns nothing, like the blank one, does not displace an earlier one."""
         waiting = [file for file in notebooks if notebooks[file].assignment] or list(notebooks)
         rows: list[Row] = []  # latest first
         while waiting and not any(row.total == self.autograder.code_worth for row in rows):
             tied = latest(waiting)
-            rows.append(max((self._run(notebooks[file]) for file in tied), key=lambda row: row.total))
+            rows.append(max((self._run(student, notebooks[file]) for file in tied), key=lambda row: row.total))
             if len(tied) > 1:
                 rows[-1].notes.append("The files do not show which attempt was last, so the best was taken.")
             waiting = [file for file in waiting if file not in tied]
-        counted = next((row for row in rows if row.total or not row.scores), rows[0])
+        counted = next((row for row in rows if row.total or row.status not in _RAN_TO_THE_END), rows[0])
         if (best := max(rows, key=lambda row: row.total)).total > counted.total:
             counted.doubt(f"An earlier file, {best.file}, would earn {best.total} points for the code.")
         return counted
 
-    def _run(self, notebook: Notebook) -> Row:
-        row = self._run_code(notebook.code)
+    def _run(self, student: Student, notebook: Notebook) -> Row:
+        files, left_out = companions.choose(student, notebook)
+        row = self._run_code(notebook.code, files)
         row.file = notebook.file.name
         if notebook.edition not in (None, self.autograder.edition):
-            row.status = "other numbers" if row.scores else row.status
-            row.notes.insert(0, "This notebook was made with another course seed, and needs that seed's autograder.")
+            note = "This notebook was made with another course seed, and needs that seed's autograder."
+            if row.status in _RAN_TO_THE_END:
+                row.status = "other numbers"
+                row.notes.insert(0, note)
+            else:
+                row.doubt(note)
+        if lost := self._questions_lost(row):
+            for note in unrun.notes(notebook, [self.autograder.tests[question] for question in lost]):
+                row.doubt(note)
+            if left_out:
+                row.doubt(f"There was no room beside the notebook for {', '.join(left_out):.200}.")
         return row
 
-    def _run_code(self, code: list[str]) -> Row:
-        with tempfile.TemporaryDirectory(prefix="astrolib-", ignore_cleanup_errors=True) as name:
-            cells, report, log = (Path(name, file) for file in ("cells.json", "report.json", "log.txt"))
-            python, variables = scratch.prepare(Path(name))
-            cells.write_text(json.dumps(code))
-            command = [str(python), "-c", _WORKER, str(cells), str(self.autograder.path), str(report)]
-            try:
-                run_limited(command, variables, log, self.seconds, self.gigabytes, self.stop)
-                return _row(json.loads(report.read_bytes()))
-            except OverLimit as reason:
-                limits = f"{self.seconds:g} s and {self.gigabytes:g} GB"
-                return Row(str(reason), notes=[f"It was stopped. The limits are {limits}."])
-            except (OSError, ValueError):
-                last = log.read_text(errors="replace").strip().splitlines()[-1:] if log.exists() else []
-                cause = f"The grader ended with {last[0]:.300}" if last else "Python died while running the notebook."
-                return Row("crashed", notes=[cause])
+    def _run_code(self, code: list[str], files: dict[str, File]) -> Row:
+        outcome = Runs(self.autograder, code, files, self.limits).outcome()
+        failures = sorted(outcome.failures, key=lambda failure: failure.of_the_machine)  # real errors first
+        row = Row(outcome.stops[0].status if outcome.stops else "cell errors" if failures else "ok")
+        # The first stop is listed for a look with the status.
+        row.notes += [_stop_note(stop) for stop in outcome.stops]
+        row.notes += [_failure_note(failure) for failure in failures[:_MAX_LINES_NOTED]]
+        if len(failures) > _MAX_LINES_NOTED:
+            row.notes.append(f"{len(failures) - _MAX_LINES_NOTED} more lines failed.")
+        if outcome.began:
+            self._add_marks(row, outcome)
+        if failures and (lost := self._questions_lost(row)):
+            row.doubts.append(_safety_net(lost, failures))
+        return row
+
+    def _add_marks(self, row: Row, outcome: Outcome) -> None:
+        for question, worth in self.autograder.checked.items():
+            if not (mark := outcome.marks.get(question)):
+                row.scores[question], row.hints[question] = 0, ""
+                row.notes.append(f"{question}, not reached (-{worth}): The notebook was stopped before this question.")
+                continue
+            row.scores[question], row.hints[question] = mark.score, mark.hint
+            if mark.hint and mark.hint not in (fault for _, _, fault in mark.failures):
+                row.notes.append(f"{question}, hint: {mark.hint}")
+            row.notes += [f"{question}, {check} (-{points}): {fault}" for check, points, fault in mark.failures]
+
+    def _questions_lost(self, row: Row) -> list[str]:
+        return [question for question, score in row.scores.items() if score < self.autograder.checked[question]]
 
 
-def _row(report: dict[str, Any]) -> Row:
-    marks = report["marks"]
-    failed = sorted(report["failed"], key=lambda failure: failure[2])  # real errors first
-    notes = [
-        f"{'Skipped' if harmless else 'Error in'} `{line:.100}`: {error}"
-        for line, error, harmless in failed[:_MAX_LINES_NOTED]
-    ]
-    if len(failed) > _MAX_LINES_NOTED:
-        notes.append(f"{len(failed) - _MAX_LINES_NOTED} more lines failed.")
-    for question, mark in marks.items():
-        if mark["hint"] and mark["hint"] not in (fault for _, _, fault in mark["failures"]):
-            notes.append(f"{question}, hint: {mark['hint']}")
-        notes += [f"{question}, {check} (-{points}): {fault}" for check, points, fault in mark["failures"]]
-    scores = {question: mark["score"] for question, mark in marks.items()}
-    hints = {question: mark["hint"] for question, mark in marks.items()}
-    return Row("cell errors" if failed else "ok", notes=notes, scores=scores, hints=hints)
+def _stop_note(stop: Stop) -> str:
+    return f"Error in `{stop.line:.100}`: {stop.reason}" if stop.line else stop.reason
+
+
+def _failure_note(failure: Failure) -> str:
+    return f"{'Skipped' if failure.of_the_machine else 'Error in'} `{failure.line:.100}`: {failure.reason}"
+
+
+def _safety_net(lost: list[str], failures: list[Failure]) -> str:
+    """Why a person should judge whether the grader's machine cost the points.
+
+    It quotes the first line of each kind, because a real error may be the result of a line that was skipped.
+    """
+    errors = [failure for failure in failures if not failure.of_the_machine]
+    skipped = sorted((failure for failure in failures if failure.of_the_machine), key=lambda each: not each.raised)
+    count = "a line" if len(failures) == 1 else f"{len(failures)} lines"
+    quoted = " ".join(map(_failure_note, errors[:1] + skipped[:1]))
+    return f"Points were lost in {', '.join(lost)}, and {count} failed. {quoted}"

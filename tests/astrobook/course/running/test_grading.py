@@ -6,12 +6,10 @@ import json
 import os
 import subprocess
 import sys
-import threading
 import time
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
-from types import SimpleNamespace
 
 import IPython
 import matplotlib
@@ -188,8 +186,10 @@ def test_the_command_fails_if_every_notebook_crashes(autograder, tmp_path, capsy
     ],
 )
 def test_which_attempt_counts(autograder, earned, counted, monkeypatch):
-    def run(self, code):
-        return Row("timed out") if earned[code[0]] is None else Row("ok", scores={"q1": earned[code[0]]})
+    def run(self, code, files):
+        if earned[code[0]] is None:
+            return Row("timed out", notes=["It was stopped."], scores={"q1": 0})
+        return Row("ok", scores={"q1": earned[code[0]]})
 
     monkeypatch.setattr(Grader, "_run_code", run)
     files = [File(name, 0, 0, json.dumps(notebook_of(name)).encode) for name in earned]
@@ -206,13 +206,18 @@ def test_the_gradescope_autograder_grades_with_its_own_copy_of_the_library(autog
     notebook = read("ours").notebook(solved=True)
     edit(notebook, "left + q * (1 - left)", "left + q")
     edit(notebook, "def U0_from_ppr", f"if {str(tmp_path)!r} in al.__file__:\n  def U0_from_ppr")
+    edit(notebook, "releases, q=0.858", "releases, q=Q")
+    edit(notebook, "import matplotlib.pyplot as plt\n", "import matplotlib.pyplot as plt\nfrom mine import Q\n")
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("import os; os._exit(1)"))
     (tmp_path / "submission").mkdir()
+    (tmp_path / "submission" / "mine.py").write_text("Q = 0.858")
     nbformat.write(notebook, tmp_path / "submission" / "work.ipynb")
     subprocess.run([sys.executable, "source/run_otter.py"], cwd=tmp_path, check=True)
     results = json.loads((tmp_path / "results" / "results.json").read_bytes())
     assert [(test["score"], test["max_score"]) for test in results["tests"]] == [(2, 4), (3, 3), (6, 6), (3, 3)]
     assert {test["visibility"] for test in results["tests"]} == {"after_published"}
     assert "exceeds 1" in results["output"] and "several releases" not in results["output"]
+    assert results["output"].startswith("Status: crashed\nError in `os._exit(1)`")
 
 
 def test_gradescope_installs_the_instructors_ipython_and_starts_our_script(autograder):
@@ -255,8 +260,10 @@ while True:
     (tmp_path / "in" / "b.ipynb").write_text("")
 
     # The clock jumps past the limit once the loop is running, however slow the machine is.
-    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 1000 * (pids.exists() and pids.stat().st_size > 0))
-    monkeypatch.setattr("astrobook.course.running.limits.time", clock)
+    def now():
+        return time.monotonic() + 1000 * (pids.exists() and pids.stat().st_size > 0)
+
+    monkeypatch.setattr("astrobook.course.running.limits.now", now)
     assert main(["grade", str(autograder), str(tmp_path / "in"), "-o", str(tmp_path / "out.csv")]) == 0
     assert [row["status"] for row in sheet(tmp_path / "out.csv").values()] == ["timed out", "unreadable"]
     assert [is_gone(int(pid)) for pid in pids.read_text().split()] == [True, True]
@@ -266,7 +273,7 @@ while True:
 def test_the_limits_stop_a_command(seconds, gigabytes, reason, tmp_path):
     command = [sys.executable, "-c", "import time; held = b'x' * 200_000_000; time.sleep(600)"]
     with pytest.raises(OverLimit, match=reason):
-        run_limited(command, dict(os.environ), tmp_path / "log", seconds, gigabytes, threading.Event())
+        run_limited(command, dict(os.environ), tmp_path, tmp_path / "log", seconds, gigabytes, lambda *usage: None)
 
 
 def test_mistaken_commands_are_explained_and_overwrite_nothing(autograder, tmp_path, capsys):
