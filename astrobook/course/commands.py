@@ -43,7 +43,7 @@ def add_commands(subparsers: Any) -> None:
     if_it_exists.add_argument("--update", action="store_true", help="add to the output, and keep the marks in it")
     if_it_exists.add_argument("--overwrite", action="store_true", help="start the output afresh, and keep a backup")
     for flag, kind, default, meaning in [
-        ("--timeout", float, DEFAULT_SECONDS, "seconds for each notebook"),
+        ("--timeout", float, DEFAULT_SECONDS, "seconds for one run of a notebook"),
         ("--memory", float, DEFAULT_GIGABYTES, "gigabytes for each notebook"),
         ("--jobs", int, max(1, min(4, (os.cpu_count() or 1) // 2)), "notebooks at a time"),
     ]:

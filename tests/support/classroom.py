@@ -31,7 +31,7 @@ def notebook(answer="It dips.", points=(3, 6, 4, 3), remark="", **cell):
     return json.dumps(new_notebook() | {"cells": [code, written]})
 
 
-def _stated_points(self, submitted, *args):
+def _stated_points(self, student, submitted):
     points = json.loads(submitted.code[0].partition("#")[0])
     if points is None:
         return Row("timed out", submitted.file.name, ["It was stopped."])

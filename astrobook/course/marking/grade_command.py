@@ -34,15 +34,13 @@ def run(args: argparse.Namespace) -> int:
         _refuse_unusable_output(args, grader.autograder)
         rows, interrupted = _grade(grader, everyone, args.jobs)
 
-    statuses = Counter(row.status for row in rows)
-    all_crashed = statuses["crashed"] and not any(row.total for row in rows)
-    if not (args.update and all_crashed):  # a fault in this machine must not change anyone's marks
-        _record(args, grader, rows, strays)
+    _record(args, grader, rows, strays)
     if interrupted:
         print(f"Interrupted. Only {len(rows)} of the {len(everyone)} students were graded.", file=sys.stderr)
         return _INTERRUPTED
-    if all_crashed:
-        cause = next(row.notes[0] for row in rows if row.status == "crashed")
+    crashed = [row for row in rows if row.status == "crashed"]
+    if crashed and not any(row.total for row in rows):
+        cause = crashed[0].notes[0]
         raise BuildError(f"Every notebook that was run failed, so the fault may be this machine's. {cause}")
     print(f"Mark the written answers at {marking_page.path_for(args.output).resolve().as_uri()}")
     return 0

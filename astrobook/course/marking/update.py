@@ -103,9 +103,11 @@ class _Revision:
             return "it is an earlier attempt, which a later one has replaced"
         if old.from_checks and not new.from_checks:
             return f"it could not be marked ({new.text['status']})"
-        ran_to_the_end = new.text["status"] in ("ok", "cell errors")
-        if any(old.from_checks.values()) and ran_to_the_end and not new.code.points and not self.same_code:
-            return "it earns no points, and the earlier attempt did"
+        if any(old.from_checks.values()) and not new.code.points:
+            if new.text["status"] == "crashed":
+                return "it crashed and earned no points, which may be this machine's fault"
+            if new.text["status"] in ("ok", "cell errors") and not self.same_code:
+                return "it earns no points, and the earlier attempt did"
         if new.text["status"] == "other numbers" != old.text.get("status") and old.from_checks and self.same_code:
             return "it has already been graded with the autograder of its own seed"
         return ""

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from classroom import BY_HAND, CODE, listed_under, notebook, read_rows, row_of, type_in, write_rows
+from classroom import BY_HAND, CODE, WORTH, listed_under, notebook, read_rows, row_of, type_in, write_rows
 
-from astrobook.course.running.grading import Grader
+from astrobook.course.running.grading import Grader, Row
 
 ANN, BOB = "leeann_101_50_work.ipynb", "roebob_102_51_work.ipynb"
 ANN_AGAIN = "leeann_101_77_work-1.ipynb"
@@ -134,6 +134,14 @@ def test_an_older_or_empty_attempt_does_not_displace_marked_work(marked, files, 
     printed = marked.update(files)
     assert row_of("101") | {"needs a look": ""} == before
     assert reason in listed_under("These need a look", printed)[0]
+
+
+@pytest.mark.parametrize(("status", "exit_status"), [("crashed", 1), ("other numbers", 0)])
+def test_a_broken_machine_or_another_seeds_autograder_takes_no_points(marked, monkeypatch, status, exit_status):
+    scores = dict.fromkeys(WORTH, 0)
+    monkeypatch.setattr(Grader, "_run", lambda self, student, work: Row(status, work.file.name, ["Why."], scores))
+    assert "was not counted" in marked.update({ANN: notebook("Ω falls.", NINE)}, status=exit_status)
+    assert row_of("101")[CODE] == "9"
 
 
 def test_regrading_the_first_download_from_moodle_does_not_undo_a_resubmission(instructor):
