@@ -8,6 +8,7 @@ import pytest
 from classroom import BY_HAND, CODE, WORTH, listed_under, notebook, read_rows, row_of, type_in, write_rows
 
 from astrobook.course.running.grading import Grader, Row
+from astrobook.sources import ROOT
 
 ANN, BOB = "leeann_101_50_work.ipynb", "roebob_102_51_work.ipynb"
 ANN_AGAIN = "leeann_101_77_work-1.ipynb"
@@ -287,3 +288,19 @@ def test_a_workbook_is_not_updated_as_it_would_lose_its_formulas(marked):
 def test_updating_the_file_without_the_marks_is_pointed_out(marked):
     shutil.copy("week.csv", "week-marked.csv")
     assert "run again with -o week-marked.csv --update" in marked.update({BOB: notebook("No idea.")})
+
+
+def test_the_commands_of_the_assignments_page_work_for_two_assignments_and_a_second_try(instructor, monkeypatch):
+    def full_marks(self, student, work):
+        return Row("ok", work.file.name, [], dict(self.autograder.checked))
+
+    monkeypatch.setattr(Grader, "_run", full_marks)
+    page = (ROOT / "book" / "coursework.md").read_text(encoding="utf-8")
+    make, *grade = [line.split()[1:] for line in page.splitlines() if line.startswith("astrolib ")]
+    instructor.run(*make)
+    Path("my-work").mkdir()
+    for handed_out in Path("course").glob("*/student/*.ipynb"):
+        shutil.copy(handed_out, "my-work")
+    for command in grade * 2:
+        instructor.run(*command)
+    assert [[row["assignment"][0] for row in read_rows(f"assignment-{n}.csv")] for n in "12"] == [["1"], ["2"]]
