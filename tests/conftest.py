@@ -1,4 +1,7 @@
-"""Settings for every test, and fixtures for those that need a browser or the built book."""
+"""Settings for every test, and fixtures for those that need a browser, the built book or an instructor.
+
+Keep this the only conftest.py: the search for doctests imports each one, and cannot import two with one name.
+"""
 
 import os
 import re
@@ -90,6 +93,20 @@ def tab(browser):
     assert faults == []
 
 
+@pytest.fixture
+def new_browser(browser):
+    """Makes browsers that share no storage. They ignore the page's policy, so that escaping alone must hold."""
+    contexts = []
+
+    def start():
+        contexts.append(browser.new_context(bypass_csp=True, offline=True))
+        return contexts[-1]
+
+    yield start
+    for context in contexts:
+        context.close()
+
+
 @pytest.fixture(scope="session")
 def site():
     """The folder of the built HTML: ASTROLIB_SITE as it stands, or else _build/html, brought up to date."""
@@ -129,3 +146,19 @@ def save(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(scope="module")
+def quick_assignment(tmp_path_factory):
+    from classroom import quick_grading
+
+    with quick_grading(tmp_path_factory.mktemp("assignment")) as folder:
+        yield folder
+
+
+@pytest.fixture
+def instructor(quick_assignment, tmp_path, monkeypatch, capsys):
+    from classroom import Instructor
+
+    monkeypatch.chdir(tmp_path)
+    return Instructor(quick_assignment, capsys)

@@ -13,7 +13,7 @@ from classroom import listed_under
 from astrobook.cli import main
 from astrobook.course.marking.tables import as_text, from_text
 
-pytestmark = pytest.mark.usefixtures("assignment")  # for its renderer
+pytestmark = pytest.mark.usefixtures("quick_assignment")  # for its renderer
 
 HOSTILE = '=1+1 <script>alert(1)</script> <img src=x onerror="alert(2)"> {{ 7 * 7 }}'
 TITLES = "file,status,autograded (of 16),q1 (of 10),q2 (of 6),q3 answer,q3 by hand (of 4),notes,comment,student,id"
