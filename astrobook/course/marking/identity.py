@@ -79,7 +79,8 @@ def resembles(row: Marks, submission: Submission) -> bool:
 def _typed_for(row: Marks, submission: Submission) -> bool:
     """A person gave the row this student's id. The name must agree, as they may have meant another kind of number."""
     new = submission.marks
-    return bool(new.id) and row.id == new.id != row.id_in_file and names_agree(row.student, new.student, 2)
+    id_was_typed = bool(new.id) and row.id == new.id != row.id_in_file
+    return id_was_typed and names_agree(row.student, new.student, words_needed=2)
 
 
 def _same_file(row: Marks, submission: Submission) -> bool:

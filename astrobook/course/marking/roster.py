@@ -32,4 +32,5 @@ def _is_called(entry: Entry, name: str) -> bool:
 def needs_checking(row: Marks, entry: Entry) -> bool:
     """Whether the match rests on a file's name or a typed id, and the student's own name does not bear it out."""
     confirmed_by_platform = row.id == row.id_in_file == entry.id
-    return not confirmed_by_platform and not any(names_agree(part, entry.name, 2) for part in row.student.split("/"))
+    confirmed_by_name = any(names_agree(part, entry.name, words_needed=2) for part in row.student.split("/"))
+    return not (confirmed_by_platform or confirmed_by_name)
