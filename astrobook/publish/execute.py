@@ -10,7 +10,7 @@ from typing import Any
 
 import zmq
 from jupyter_cache import get_cache
-from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.base import CacheBundleIn, JupyterCacheAbstract
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -19,6 +19,7 @@ from nbformat import NotebookNode
 from traitlets.config import Config
 
 from astrobook.publish import pins
+from astrobook.publish.answer_keys import AnswerKeys
 from astrobook.sources import BuildError, Page
 
 # Explorers draw themselves for the web instead of making widgets, and sweeps show no progress bar.
@@ -40,20 +41,20 @@ def execute_pages(pages: list[Page], cache_dir: Path) -> None:
         # Before the cache is asked, since a change to the prose alone leaves the stored outputs valid.
         if faults := pins.faults(notebook):
             raise BuildError("\n".join([f"{page.path.name} quotes numbers that its pins do not vouch for:", *faults]))
-        if "kernelspec" in notebook.metadata:
-            try:
-                cache.match_cache_notebook(notebook)
-            except KeyError:
-                pending.append((page, notebook))
+        keys = AnswerKeys(page, cache_dir)
+        if "kernelspec" in notebook.metadata and not (keys.are_stored and _is_stored(notebook, cache)):
+            keys.add_cells(notebook)
+            pending.append((page, notebook, keys))
 
     failures = []
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_KERNELS))
     try:
-        runs = {pool.submit(_execute, notebook): (page, notebook) for page, notebook in pending}
+        runs = {pool.submit(_execute, notebook): (page, notebook, keys) for page, notebook, keys in pending}
         for done, run in enumerate(as_completed(runs), 1):
-            page, notebook = runs[run]
+            page, notebook, keys = runs[run]
             try:
                 outcome = f"{run.result():.0f} s"
+                keys.collect(notebook)
                 cache.cache_notebook_bundle(CacheBundleIn(notebook, str(page.path)), False, overwrite=True)
             except (CellExecutionError, CellTimeoutError, DeadKernelError, BuildError) as error:
                 outcome = "FAILED"
@@ -63,6 +64,14 @@ def execute_pages(pages: list[Page], cache_dir: Path) -> None:
         pool.shutdown(cancel_futures=True)
     if failures:
         raise BuildError("\n\n".join(failures))
+
+
+def _is_stored(notebook: NotebookNode, cache: JupyterCacheAbstract) -> bool:
+    try:
+        cache.match_cache_notebook(notebook)
+    except KeyError:
+        return False
+    return True
 
 
 class _OwnKernel(AsyncKernelManager):

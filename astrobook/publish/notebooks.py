@@ -15,13 +15,15 @@ from string import ascii_lowercase
 from urllib.parse import quote
 
 import nbformat
-import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from astrobook import repository
 from astrobook.course import student_notebooks
-from astrobook.publish import questions
+from astrobook.publish import notebook_exercises, questions
+from astrobook.publish.directives import split_options
+from astrobook.publish.exercises import read_exercises
+from astrobook.publish.notebook_exercises import fold
 from astrobook.sources import BuildError, Page, pages
 
 CREDIT = (
@@ -31,7 +33,7 @@ CREDIT = (
 )
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _BREAK = "\0"  # stands where one Markdown cell is to end and the next to begin
-_WORKSPACE = "# Your answer"
+_WORKSPACE = "\1"  # with an exercise's label, stands where the cells for the student's answer are to go
 
 _BLOCK = re.compile(
     r"""^(?P<indent>[ ]*) (?P<fence>`{3,}|:{3,}) (?P<info>[^`\n]*)\n (?P<body>(?:.*\n)*?) [ ]*(?P=fence)[`:]*[ ]*$
@@ -105,6 +107,7 @@ class _Draft:
         self.heading = ""
         self.waiting = [f"{page.name}.md"]  # labels of the next heading
         self.in_solution = False
+        self.exercises = {exercise.label: exercise for exercise in read_exercises(page)}
         self.cells: list[NotebookNode] = []
         self.prose = ""
         for cell in page.read().cells:
@@ -116,6 +119,11 @@ class _Draft:
         self._end_prose()
 
     def finish(self, install: str) -> NotebookNode:
+        if self.exercises:
+            # After the imports, which come first, so that "Run this cell first" stays true.
+            first_code = [cell.cell_type for cell in self.cells].index("code")
+            place = first_code + 1 if next(iter(self.exercises.values())).chapter else first_code
+            self.cells.insert(place, notebook_exercises.loading_cell(list(self.exercises.values())))
         if any(cell.cell_type == "code" for cell in self.cells):
             self.cells.insert(0, new_code_cell(install))
         for index, cell in enumerate(self.cells):
@@ -129,9 +137,12 @@ class _Draft:
 
     def _end_prose(self) -> None:
         for text in filter(None, map(str.strip, self.prose.split(_BREAK))):
-            if text.startswith(_fold("Solution")) and "```python" in text:
-                self.cells.append(new_code_cell(_WORKSPACE))
-            self.cells.append(new_markdown_cell(re.sub(r"\n{4,}", "\n\n", text)))
+            if not text.startswith(_WORKSPACE):
+                self.cells.append(new_markdown_cell(re.sub(r"\n{4,}", "\n\n", text)))
+            elif exercise := self.exercises.get(text.removeprefix(_WORKSPACE)):
+                self.cells += notebook_exercises.work_cells(exercise)
+            else:
+                self.cells.append(new_code_cell("# Your answer"))
         self.prose = ""
 
     def _add_code(self, cell: NotebookNode) -> None:
@@ -155,9 +166,9 @@ class _Draft:
             directive = re.fullmatch(r"\s*\{([\w:-]+)\}\s*(.*)", match["info"])
             if not directive:
                 return match[0]
-            options, body = _split_options(textwrap.dedent(match["body"]))
             try:
-                return textwrap.indent(self._directive(directive[1], directive[2], options, body), match["indent"])
+                text = self._directive(directive[1], directive[2], textwrap.dedent(match["body"]))
+                return textwrap.indent(text, match["indent"])
             except ValueError as error:
                 raise BuildError(f"{self.page.path.name}: {error}") from None
         if match["formula"]:
@@ -169,11 +180,14 @@ class _Draft:
             return _BREAK * top + match[0]
         return ""
 
-    def _directive(self, name: str, argument: str, options: dict, body: str) -> str:
+    def _directive(self, name: str, argument: str, source: str) -> str:
+        if name in notebook_exercises.DIRECTIVES:
+            return notebook_exercises.markdown(name, argument, source)
+        options, body = split_options(source)
         if name == "admonition":
             content = self._blocks(body, top=False).strip()
             if "dropdown" in options.get("class", ""):
-                return f"{_fold(argument)}{content}\n\n</details>\n"
+                return f"{fold(argument)}{content}\n\n</details>\n"
             # A tag, since JupyterLab would read a leading > as part of a formula that spans lines.
             return f"<blockquote>\n\n**{argument}**\n\n{content}\n\n</blockquote>\n"
         if name == "question":
@@ -186,7 +200,7 @@ class _Draft:
             return f"<blockquote>\n\n{title}\n\n{prompt}\n\n{folds}</blockquote>\n"
         if name == "things-to-try":
             tasks = [
-                f"{task.text}\n\n{_fold('Answer')}{task.reply}\n\n</details>" for task in questions.read_tasks(body)
+                f"{task.text}\n\n{fold('Answer')}{task.reply}\n\n</details>" for task in questions.read_tasks(body)
             ]
             listed = [f"{k}. {textwrap.indent(task, '   ').lstrip()}\n" for k, task in enumerate(tasks, 1)]
             return "\n".join(["**Things to try**\n", *listed])
@@ -197,7 +211,7 @@ class _Draft:
             return f"{_BREAK}### {self.heading}\n\n{self._blocks(body, top=False)}"
         if name == "solution-start":
             self.in_solution = True
-            return _BREAK + _fold("Solution")
+            return f"{_BREAK}{_WORKSPACE}{argument.strip()}{_BREAK}{fold('Solution')}"
         if name == "solution-end":
             self.in_solution = False
             return f"\n</details>{_BREAK}"
@@ -293,17 +307,3 @@ class _Draft:
         anchor = quote(re.sub(r"[`*]", "", target.heading).replace(" ", "-"), safe=":,?'()/")
         whole_page = notebook and url.endswith(".md")
         return f"[{text or target.text}]({notebook if whole_page else f'{notebook}#{anchor}'})"
-
-
-def _fold(title: str) -> str:
-    return f"<details>\n<summary><b>{title}</b></summary>\n\n"
-
-
-def _split_options(body: str) -> tuple[dict, str]:
-    """Separate a directive's options, in either of MyST's two forms, from its content."""
-    if block := re.match(r"---\n(.*?)^---\n", body, re.DOTALL | re.MULTILINE):
-        return yaml.safe_load(block[1]), body[block.end() :]
-    options = {}
-    while line := re.match(r":([\w-]+):(.*)\n", body):
-        options[line[1]], body = line[2].strip(), body[line.end() :]
-    return options, body

@@ -18,6 +18,7 @@ _MARKED = re.compile(r"\[([−-]?\d[\d.,]*)\]")
 _DECIMAL = re.compile(r"(?<![\w.])\d+\.\d+(?!\.?\d)")
 # Code, addresses, and the numbers of sections and versions are not results.
 _NOT_PROSE = re.compile(r"(?<!`)`[^`]+`|\]\([^)\s]+\)|\b(?:[Ss]ection|Python|Brian2|NEST) \d[\d.]*(?: to \d[\d.]*)?")
+_ANSWER_CODE = re.compile(r"^:(?:within|probe):.*|^- `[^`]+`$", re.MULTILINE)
 
 
 def pin(words: str, *values: SupportsFloat, within: float | None = None) -> None:
@@ -64,7 +65,8 @@ def _text(notebook: "NotebookNode") -> str:
     parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            parts.append(re.sub(r"(?m)^ +> ", "", cell.source))  # a reply may break its line anywhere
+            prose = _ANSWER_CODE.sub("", cell.source)
+            parts.append(re.sub(r"(?m)^ +> ", "", prose))  # a reply may break its line anywhere
         elif not _is_removed(cell):
             options = cell.metadata.get("mystnb", {})
             parts += [options.get("image", {}).get("alt", ""), options.get("figure", {}).get("caption", "")]

@@ -23,7 +23,7 @@ class Item:
 def read_question(body: str) -> tuple[str, list[Item]]:
     """The prompt, and the options. Each reply carries its verdict."""
     prompt, *rest = _OPTION.split(body)
-    marks, options = rest[::2], [_item(text) for text in rest[1::2]]
+    marks, options = rest[::2], [read_item(text) for text in rest[1::2]]
     if not prompt.strip() or len(marks) < 2 or marks.count("x") != 1:
         raise ValueError(
             "A question needs a prompt, then options that start '- [ ] ', and just one that starts '- [x] '; "
@@ -40,7 +40,7 @@ def read_tasks(body: str) -> list[Item]:
     before, *rest = _TASK.split(body)
     if before.strip() or not rest:
         raise ValueError(f"Things to try must be a list that starts '1. '; got {body.strip()!r:.60}.")
-    return [_item(text) for text in rest[1::2]]
+    return [read_item(text) for text in rest[1::2]]
 
 
 def _judged(option: Item, right: bool) -> Item:
@@ -49,7 +49,7 @@ def _judged(option: Item, right: bool) -> Item:
     return Item(option.text, reply, right)
 
 
-def _item(source: str) -> Item:
+def read_item(source: str) -> Item:
     text, *reply = re.split(r"^ *> ?", source, flags=re.MULTILINE)
     if not (text.strip() and "".join(reply).strip()):
         raise ValueError(f"Each option or task needs words, then a reply in lines that start '>'; got {source!r:.80}.")
