@@ -6,12 +6,15 @@ PEERS := .venv-peers/bin
 # A worker takes a whole file, so that the costly fixtures of each are made once.
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: book test quick lint assignments pdf peers bench
+.PHONY: book serve test quick lint assignments pdf peers bench
 # book, pdf and test share the stored outputs in _build/executed, even under make -j.
 .NOTPARALLEL:
 
 book: .venv/ready
 	$(BIN)/python -m astrolib book _build/html
+
+serve: book
+	$(BIN)/python -m astrolib serve _build/html $(if $(PORT),--port=$(PORT))
 
 test: .venv/ready
 	$(PYTEST)
@@ -43,6 +46,7 @@ bench: .venv-peers/ready book
 	$(BIN)/python benchmarks/explorers.py
 	$(BIN)/python benchmarks/living.py
 	$(BIN)/python benchmarks/dragging.py
+	$(BIN)/python benchmarks/exercises.py
 	$(BIN)/python benchmarks/build.py
 	$(BIN)/python benchmarks/memory.py
 

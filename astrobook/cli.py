@@ -9,6 +9,7 @@ from pathlib import Path
 
 from astrobook import course
 from astrobook._quick_start import import_jsonschema
+from astrobook.publish.serve import DEFAULT_PORT, serve
 from astrobook.sources import ROOT, BuildError
 
 _WRONG_JUPYTER_BOOK = """This book needs Jupyter Book 1, which is built on Sphinx; got version {}.
@@ -31,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         command.add_argument("destination", metavar=metavar, type=lambda text: Path(text).expanduser(), help=detail)
         command.set_defaults(run=run)
+    _add_serve(commands)
     course.add_commands(commands)
     args = parser.parse_args(argv)
 
@@ -40,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command in ("book", "pdf") and not (found := _version("jupyter-book") or "1.").startswith("1."):
         print(f"astrolib {args.command}: {_WRONG_JUPYTER_BOOK.format(found)}", file=sys.stderr)
         return 1
-    if missing := _missing_packages():
+    if args.command != "serve" and (missing := _missing_packages()):
         quoted = " ".join(f'"{requirement}"' for requirement in missing)
         print(
             f"astrolib {args.command} needs the packages of the 'book' extra. Install them with\n\n"
@@ -50,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         return 1
 
-    import_jsonschema()
+    if args.command != "serve":
+        import_jsonschema()
     try:
         return args.run(args)
     except (BuildError, OSError) as error:
@@ -58,6 +61,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+
+
+def _add_serve(commands: argparse._SubParsersAction) -> None:
+    summary = "serve a built book on this computer, so that its Run buttons work"
+    command = commands.add_parser("serve", help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+    command.add_argument("site", metavar="DIR", type=lambda text: Path(text).expanduser(), help="the built book")
+    command.add_argument("--port", type=int, default=DEFAULT_PORT, help=f"{DEFAULT_PORT} by default; 0 for any")
+    command.set_defaults(run=_serve)
 
 
 def _missing_packages() -> list[str]:
@@ -82,6 +93,11 @@ def _book(args: argparse.Namespace) -> int:
     from astrobook.publish.build import build_html
 
     print(f"The book is ready. Open {build_html(args.destination.resolve()).as_uri()}")
+    return 0
+
+
+def _serve(args: argparse.Namespace) -> int:
+    serve(args.site, args.port)
     return 0
 
 

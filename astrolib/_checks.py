@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from astrolib._units import plain, unit_of
 
 Array: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.int64]
+Indices: TypeAlias = NDArray[np.intp]
 _T = TypeVar("_T")
 
 # A simulated spike takes 40 bytes, so this many take 2 GB.

@@ -59,7 +59,7 @@ class Trains(Sequence[Array]):
 
 def starts_of(lengths: Indices) -> Indices:
     """Where each of several trains starts when they lie end to end, followed by where the last one ends."""
-    starts = np.zeros(len(lengths) + 1, dtype=np.int64)
+    starts = np.zeros(len(lengths) + 1, dtype=np.intp)
     starts[1:] = np.cumsum(lengths)
     return starts
 
@@ -80,7 +80,7 @@ def pack(name: str, trains: Any, labels: Sequence[Hashable] | None = None) -> Tr
     for k in to_convert:
         arrays[k] = checked(k)
 
-    lengths = np.fromiter(map(len, arrays), np.int64)
+    lengths = np.fromiter(map(len, arrays), np.intp)
     starts = starts_of(lengths)
     check.affordable(name, starts[-1])
     flat = np.concatenate([np.empty(0), *arrays])  # the empty array lets the list be empty too

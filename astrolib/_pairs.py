@@ -192,9 +192,9 @@ def count_pairs(trials: Response | Iterable[Response]) -> PairCounts:
         depression.append(np.count_nonzero(pairs.depression))
         recovery.append(np.count_nonzero(pairs.recovery))
     return PairCounts(
-        facilitation=np.array(facilitation, dtype=np.int64),
-        depression=np.array(depression, dtype=np.int64),
-        recovery=np.array(recovery, dtype=np.int64),
+        facilitation=np.array(facilitation, dtype=np.intp),
+        depression=np.array(depression, dtype=np.intp),
+        recovery=np.array(recovery, dtype=np.intp),
     )
 
 
@@ -206,7 +206,7 @@ def _kinds_and_counts(trials: Trials) -> tuple[NDArray[np.int8], Indices]:
     u = _for_kernel(trials, "u")
     RR = _for_kernel(trials, "RR")
     kinds = np.full(len(t), _TIED, dtype=np.int8)
-    counts = np.zeros((len(trials), _N_KINDS), dtype=np.int64)
+    counts = np.zeros((len(trials), _N_KINDS), dtype=np.intp)
 
     def classify_block(block: slice) -> None:
         span, starts = trials._trains._block(block)

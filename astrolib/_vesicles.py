@@ -64,7 +64,7 @@ def release_vesicles(
     else:
         u = np.broadcast_to(without_chance.u, (n, len(t)))  # the same row for every trial, without a copy
 
-    vesicles = np.empty((n, len(t)), dtype=np.int64)
+    vesicles = np.empty((n, len(t)), dtype=np.intp)
     kernels.draw_vesicles(generator, t, u, synapse.Omega_d, sites, vesicles)
     return vesicles
 

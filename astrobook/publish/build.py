@@ -14,7 +14,9 @@ from pathlib import Path
 import astrolib
 from astrobook.publish.delivery import deliver, earlier_build
 from astrobook.publish.execute import execute_pages
+from astrobook.publish.exercises import read_exercises
 from astrobook.publish.launch import Launcher
+from astrobook.publish.python_in_page.fetch import Unavailable, fetch
 from astrobook.sources import IN_WHEEL, PACKAGE, ROOT, BuildError, pages
 
 FAILED = "The build failed: see the messages above. Warnings count as errors."
@@ -31,10 +33,12 @@ TEX_FAULT = re.compile(
 def build_html(destination: Path, root: Path = ROOT) -> Path:
     """Bring the site in ``destination`` up to date, and return its front page."""
     earlier, launcher = earlier_build(destination), Launcher.of(root)
-    inputs = _digest([*_inputs(root), *(page.path for page in pages(root))], repr(launcher))
-    if earlier["inputs"] != inputs or not all((destination / name).is_file() for name in earlier["files"]):
-        with _sphinx(root, "html") as built:
-            deliver(built, destination, inputs)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        python = fetch_python(root, Path(scratch))
+        inputs = _digest([*_inputs(root), *(page.path for page in pages(root))], repr([launcher, bool(python)]))
+        if earlier["inputs"] != inputs or not all((destination / name).is_file() for name in earlier["files"]):
+            with _sphinx(root, "html", astrolib_python_in_page=python) as built:
+                deliver(built, destination, inputs)
     if launcher.note:
         print(launcher.note)
     return destination / "index.html"
@@ -63,7 +67,7 @@ def build_pdf(destination: Path, root: Path = ROOT) -> Path:
 
 def run_pages(root: Path, scratch: Path) -> dict[str, object]:
     """Run the pages whose outputs are not stored yet. Return the settings with which Sphinx finds those outputs."""
-    caches = scratch / "executed" if IN_WHEEL and root == ROOT else root / "_build" / "executed"
+    caches = _caches(root, scratch) / "executed"
     # jupyter-cache looks only at a page's own code, so each state of the library gets its own cache.
     cache = caches / _digest(_inputs(root))
     for stale in set(caches.glob("*")) - {cache}:
@@ -72,14 +76,30 @@ def run_pages(root: Path, scratch: Path) -> dict[str, object]:
     return {"nb_execution_mode": "cache", "nb_execution_cache_path": str(cache), "astrolib_pages_have_run": True}
 
 
+def fetch_python(root: Path, scratch: Path) -> str:
+    """The folder of the files that run Python in the page. It is empty if they are not needed, or cannot be had."""
+    if not any(exercise.starter for page in pages(root) for exercise in read_exercises(page)):
+        return ""
+    try:
+        return str(fetch(_caches(root, scratch) / "python-in-page"))
+    except Unavailable as reason:
+        print(f"The exercises will have no Run button, because {reason}.", flush=True)
+        return ""
+
+
+def _caches(root: Path, scratch: Path) -> Path:
+    """Where to keep what a later build can use again. An installed wheel is not ours to write in."""
+    return scratch if IN_WHEEL and root == ROOT else root / "_build"
+
+
 @contextmanager
-def _sphinx(root: Path, builder: str) -> Iterator[Path]:
+def _sphinx(root: Path, builder: str, **options: object) -> Iterator[Path]:
     """Run the pages, then Sphinx from scratch: an incremental run would forget the last run's warnings."""
     from jupyter_book.sphinx import build_sphinx
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         scratch = Path(folder)
-        settings = run_pages(root, scratch)
+        settings = run_pages(root, scratch) | options
         print("Writing the pages", flush=True)
         failed = build_sphinx(
             root,

@@ -13,8 +13,22 @@ from sphinx.config import Config
 from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node
 
-from astrobook.publish import dark_figures, definitions, latex, notebooks, replies, search, stock_command, typography
+from astrobook.publish import (
+    dark_figures,
+    definitions,
+    exercises,
+    latex,
+    notebooks,
+    practice,
+    practice_html,
+    practice_latex,
+    replies,
+    search,
+    stock_command,
+    typography,
+)
 from astrobook.publish.launch import Launcher
+from astrobook.publish.python_in_page import install
 from astrobook.sources import BuildError
 
 HERE = Path(__file__).parent
@@ -24,12 +38,18 @@ _launcher = cache(Launcher.of)
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("astrolib_pages_have_run", False, "")
+    app.add_config_value("astrolib_python_in_page", "", "")  # the folder of its files, if they could be fetched
     app.add_css_file("book.css", priority=900)
     app.add_js_file("book.js", loading_method="defer")
+    app.add_js_file("memory.js", loading_method="defer")
     app.add_js_file("replies.js", loading_method="defer")
     app.add_js_file("definitions.js", loading_method="defer")
     app.add_directive("question", replies.Question)
     app.add_directive("things-to-try", replies.ThingsToTry)
+    app.add_directive("hints", practice.Hints)
+    app.add_directive("checklist", practice.Checklist)
+    for kind in exercises.PART_OPTIONS:
+        app.add_directive(kind, practice.Answer)
     app.connect("config-inited", _configure)
     app.connect("config-inited", stock_command.take_over)
     app.connect("env-updated", _write_notebooks)
@@ -38,14 +58,18 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", _link_assignments)
     app.connect("doctree-resolved", _tidy_exercises)
     app.connect("doctree-resolved", replies.arrange)
+    app.connect("doctree-resolved", practice_html.arrange)
+    app.connect("doctree-resolved", practice_latex.arrange)
     app.connect("doctree-resolved", latex.arrange)
     app.connect("doctree-resolved", search.note_text)
     app.connect("doctree-resolved", typography.bind)
     app.connect("html-page-context", _add_buttons, priority=600)
     app.connect("html-page-context", search.add_script)
+    app.connect("html-page-context", practice_html.add_scripts)
     app.connect("html-page-context", definitions.add, priority=400)  # before MathJax decides whether it is needed
     app.connect("build-finished", dark_figures.write)
     app.connect("build-finished", search.write_texts)
+    app.connect("build-finished", install.write)
     return {"parallel_read_safe": True}
 
 

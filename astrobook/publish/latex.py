@@ -33,14 +33,16 @@ def _make_parts(app: Sphinx, doctree: nodes.document) -> None:
     welcome.parent.replace(welcome, book)
     book += [_raw(r"\startwelcome"), welcome]
     stage = "welcome"
-    for part in app.config.external_site_map.root.subtrees:
-        if part.numbered and stage == "welcome":
+    parts = app.config.external_site_map.root.subtrees
+    for place, part in enumerate(parts):
+        if part.numbered and stage != "chapters":
             book += _raw(r"\startchapters")
             stage = "chapters"
         elif not part.numbered and stage == "chapters":
-            book += _raw(r"\appendix")
-            stage = "appendices"
-        if part.caption and stage != "welcome":
+            more_chapters = any(later.numbered for later in parts[place:])
+            book += _raw(r"\pausechapters" if more_chapters else r"\appendix")
+            stage = "pause" if more_chapters else "appendices"
+        if part.caption and stage not in ("welcome", "pause"):
             book += _raw(rf"\part{{{escape(part.caption)}}}")
         book += [files[name] for name in part.files()]
 

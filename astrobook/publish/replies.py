@@ -1,5 +1,7 @@
 """Questions and things to try, in Sphinx. The site hides each reply; print moves it to the chapter's end."""
 
+import hashlib
+
 from docutils import nodes
 from docutils.statemachine import StringList
 from sphinx import addnodes
@@ -10,7 +12,7 @@ from sphinx.util.texescape import escape
 from astrobook.publish import questions
 
 
-class _Replying(SphinxDirective):
+class Replying(SphinxDirective):
     has_content = True
 
     def run(self) -> list[nodes.Node]:
@@ -19,6 +21,8 @@ class _Replying(SphinxDirective):
         except ValueError as error:
             raise self.error(str(error)) from None
         box["key"] = f"{self.env.docname.rpartition('/')[2]}-asks-{self.env.new_serialno('asks')}"
+        # The reader's choice is remembered under this, so it is forgotten if the question changes.
+        box["digest"] = hashlib.sha256(" ".join(" ".join(self.content).split()).encode()).hexdigest()[:12]
         return [box]
 
     def _box(self, body: str) -> nodes.Element:
@@ -38,7 +42,7 @@ class _Replying(SphinxDirective):
         return listed
 
 
-class Question(_Replying):
+class Question(Replying):
     required_arguments, final_argument_whitespace = 1, True
 
     def _box(self, body: str) -> nodes.Element:
@@ -48,7 +52,7 @@ class Question(_Replying):
         return nodes.admonition("", *parts, classes=["tip", "question"])
 
 
-class ThingsToTry(_Replying):
+class ThingsToTry(Replying):
     def _box(self, body: str) -> nodes.Element:
         title = nodes.paragraph("", "", nodes.strong("", "Things to try"))
         return nodes.compound("", title, self._list(questions.read_tasks(body), "arabic"), classes=["things-to-try"])
@@ -60,25 +64,29 @@ def arrange(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         _move_to_the_end(boxes)
     elif app.builder.format == "html":
         for box in boxes:
-            (_make_form if isinstance(box, nodes.admonition) else _make_folds)(box)
+            if isinstance(box, nodes.admonition):
+                make_form(box, prompt=box[1])
+            else:
+                _make_folds(box)
 
 
-def _make_form(box: nodes.Element) -> None:
+def make_form(box: nodes.Element, prompt: nodes.Element) -> None:
     """Radio buttons. book.css shows the chosen one's reply, and replies.js makes the reader commit first."""
     options, key = box[-1], box["key"]
-    box[1]["ids"].append(key)
+    prompt["ids"].append(key)
     for option in options:
         label = option[0]
-        label.insert(0, _html(f'<label><input type="radio" name="{key}"><span>'))
-        label.append(_html("</span></label>"))
-    box.insert(len(box) - 1, _html(f'<form role="radiogroup" aria-labelledby="{key}" autocomplete="off">'))
-    box.append(_html("</form>"))
+        label.insert(0, html(f'<label><input type="radio" name="{key}"><span>'))
+        label.append(html("</span></label>"))
+    form = f'<form role="radiogroup" aria-labelledby="{key}" autocomplete="off" data-digest="{box["digest"]}">'
+    box.insert(len(box) - 1, html(form))
+    box.append(html("</form>"))
 
 
 def _make_folds(box: nodes.Element) -> None:
     for task in box[-1]:
-        task.insert(len(task) - 1, _html('<details class="answer"><summary>Answer</summary>'))
-        task.append(_html("</details>"))
+        task.insert(len(task) - 1, html('<details class="answer"><summary>Answer</summary>'))
+        task.append(html("</details>"))
 
 
 def _move_to_the_end(boxes: list[nodes.Element]) -> None:
@@ -91,9 +99,9 @@ def _move_to_the_end(boxes: list[nodes.Element]) -> None:
         key, items = box["key"], box[-1]
         replies = nodes.enumerated_list(**{name: items[name] for name in ("enumtype", "prefix", "suffix")})
         replies += [nodes.list_item("", *item.pop().children) for item in items]
-        sections[id(chapter)] += [_latex(rf"\repliesto{{{key}}}{{{escape(box[0].astext())}}}"), replies]
-        box.insert(1, _latex(rf"\asked{{{key}}}"))
-        box += _latex(rf"\repliesat{{{key}}}")
+        sections[id(chapter)] += [latex(rf"\repliesto{{{key}}}{{{escape(box[0].astext())}}}"), replies]
+        box.insert(1, latex(rf"\asked{{{key}}}"))
+        box += latex(rf"\repliesat{{{key}}}")
 
 
 def _chapter(node: nodes.Element) -> nodes.Element:
@@ -103,9 +111,9 @@ def _chapter(node: nodes.Element) -> nodes.Element:
     return node
 
 
-def _html(text: str) -> nodes.raw:
+def html(text: str) -> nodes.raw:
     return nodes.raw("", text, format="html")
 
 
-def _latex(text: str) -> nodes.raw:
+def latex(text: str) -> nodes.raw:
     return nodes.raw("", text, format="latex")

@@ -35,6 +35,10 @@ def take_over(app: Sphinx, config: Config) -> None:
     app.outdir, app.doctreedir = folder / "built", folder / "doctrees"
     app.outdir.mkdir()
 
+    def fetch_python(app: Sphinx) -> None:
+        if app.builder.format == "html":
+            config["astrolib_python_in_page"] = build.fetch_python(root, Path(scratch.name))
+
     def finish(app: Sphinx, error: Exception | None) -> None:
         built, app.outdir = Path(app.outdir), destination
         is_book = app.builder.format in ("html", "latex")  # and not, say, a report on the links
@@ -44,6 +48,7 @@ def take_over(app: Sphinx, config: Config) -> None:
             if error is None:
                 delivery.deliver(built, Path(destination), replace=is_book)
 
+    app.connect("builder-inited", fetch_python)
     app.connect("build-finished", finish, priority=1000)
 
 

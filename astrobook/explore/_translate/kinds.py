@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from astrolib._checks import Array
+from astrolib._checks import Array, Indices
 
 ANY, NUMBER, BOOL, TEXT, ARRAY, LIST, DICT = "anything", "number", "bool", "str", "array", "list", "dict"
 ROWS = "list of sequences"  # numpy would make a 2-D array of it
@@ -110,6 +110,6 @@ def annotated(annotation: Any) -> Kind:
     """The kind that an annotation in astrolib promises."""
     if annotation in (float, int):
         return NUMBER
-    if annotation in (Array, np.typing.NDArray[np.int64], np.typing.NDArray[np.bool_]):
+    if annotation in (Array, Indices, np.typing.NDArray[np.bool_]):
         return ARRAY
     return annotation if is_record(annotation) else ANY

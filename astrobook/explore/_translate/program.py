@@ -49,6 +49,17 @@ def translate(model: Callable[..., Any], examples: Mapping[str, Sequence[Any]]) 
         main = f"return (settings) => {program.function(model, tuple(given)).text}({', '.join(arguments)});"
     except Unsupported as reason:
         raise TranslationError(f"This cannot run in a browser: {reason}.") from None
+    return _with_runtime(program, main)
+
+
+def translate_kernel(function: Callable[..., Any]) -> str:
+    """A JavaScript expression for one of astrolib's kernels, which takes what its annotations say, in order."""
+    program = Program(function)
+    given = tuple(kinds.annotated(each.annotation) for each in inspect.signature(function).parameters.values())
+    return _with_runtime(program, f"return {program.function(function, given).text};")
+
+
+def _with_runtime(program: "Program", main: str) -> str:
     runtime = files(__package__).joinpath("runtime.js").read_text(encoding="utf-8")
     return f'(() => {{\n"use strict";\n{runtime}\n{program.link(main)}\n}})()'
 

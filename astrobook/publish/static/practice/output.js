@@ -1,0 +1,40 @@
+// What appears under the editor. The reader's code chooses it, so all of it is text, or else a harmless formula.
+
+// The commands that sympy prints. MathJax has others, which make links and set styles.
+const FORMULA_COMMANDS = new Set(`
+  alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi
+  omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega frac sqrt left right begin end cdot times infty tilde bar hat
+  exp log ln sin cos tan sinh cosh tanh min max lim limits int sum prod partial to leq geq neq wedge vee neg in emptyset
+  text mathrm operatorname quad substack langle rangle lfloor rfloor lceil rceil`.trim().split(/\s+/));
+
+function appendText(output, text) {
+  if (output.lastElementChild?.className !== "printed") output.append(element("pre", "printed"));
+  output.lastElementChild.append(text);
+}
+
+function appendFormula(output, latex, text) {
+  const harmless = [...latex.matchAll(/\\([A-Za-z]+)/g)].every(([, command]) => FORMULA_COMMANDS.has(command));
+  const typeset = harmless && window.MathJax?.tex2chtml?.(latex, { display: true });
+  if (!typeset || typeset.querySelector("mjx-merror")) return appendText(output, `${text}\n`);
+  output.append(element("div", "formula", typeset));
+  // The styles of any new glyphs are added to the page only by this.
+  MathJax.startup.document.reset().updateDocument();
+}
+
+function appendError(output, { message, line, needs_notebook }, goToLine, notebookLink) {
+  const error = element("div", "verdict wrong error");
+  if (line) {
+    const link = element("button", "line", `Line ${line}`);
+    link.addEventListener("click", () => goToLine(line));
+    error.append(link, ". ");
+  }
+  error.append(message);
+  if (needs_notebook) error.append(" To use it, work in ", notebookLink, ".");
+  output.append(error);
+}
+
+function appendVerdict(output, exercise, { name, right, message, reply, place }) {
+  const part = exercise.querySelector(`.asked[data-name="${CSS.escape(name)}"]`).parentElement;
+  const headline = `${name} ${right ? "is right" : "is not right yet"}.`;
+  output.append(verdict(right, headline, ...(right ? [] : replyFor(part, place, message || reply))));
+}
