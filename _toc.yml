@@ -12,6 +12,9 @@ parts:
       - file: book/03-astrocyte
       - file: book/04-paired-pulses
       - file: book/05-calcium-frequency
+  - caption: Take stock
+    chapters:
+      - file: book/review
   - caption: Beyond the paper
     numbered: 1
     chapters:
