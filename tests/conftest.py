@@ -128,6 +128,15 @@ def site():
     return html
 
 
+@pytest.fixture(scope="session")
+def site_with_python(site):
+    if (site / "_static" / "python" / "editor.js").is_file():
+        return site
+    if os.environ.get("ASTROLIB_REQUIRE_BROWSER") == "1":
+        pytest.fail("ASTROLIB_REQUIRE_BROWSER=1, but the book was built without its Run button.", pytrace=False)
+    pytest.skip("the book was built without its Run button, which needs npm")
+
+
 @pytest.fixture
 def save(tmp_path):
     """Write text, bytes, or a dict of worksheets, to a file whose name does not show its format."""

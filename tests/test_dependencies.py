@@ -23,6 +23,7 @@ INSTALLED = {
     "astrobook/course/diagnosis.py": NOTEBOOK,
     "astrobook/explore/": NOTEBOOK,
     "astrobook/ledger/": NOTEBOOK,
+    "astrobook/practice/": NOTEBOOK,
     "astrobook/living/": NOTEBOOK,
     "astrobook/": BOOK,
     "book/": NOTEBOOK,
@@ -91,7 +92,8 @@ def undeclared(root):
     scripts = [path for folder in FOLDERS for path in root.glob(f"{folder}/**/*.py")]
     # Tests and benchmarks import their helpers by the bare name of the file.
     helpers = {path.stem for path in scripts if path.relative_to(root).parts[0] in ("tests", "benchmarks")}
-    no_distribution = {"astrolib", "astrobook", *helpers, *sys.stdlib_module_names}
+    # The module pyodide comes with the Python that runs in a browser.
+    no_distribution = {"astrolib", "astrobook", "pyodide", *helpers, *sys.stdlib_module_names}
     found = set()
     for path in [*scripts, *root.glob("book/**/*.md"), *root.glob("_config.yml")]:
         name = path.relative_to(root).as_posix()

@@ -24,7 +24,12 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
       - run: make book
+      # make book goes on without Python for the exercises if it cannot download it. The published site must have it.
+      - run: test -f _build/html/_static/python/editor.js
       - run: make test
       - uses: actions/upload-pages-artifact@v5
         with:

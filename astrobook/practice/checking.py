@@ -24,7 +24,9 @@ class Verdict:
 
 def judge(part: Part, variables: dict[str, Any], key: Callable[[], keys.Key]) -> Verdict:
     """``key`` is called only if there is an answer to compare with it, because it may have to run the solution."""
-    if variables.get(part.name, ...) is ...:
+    if part.name not in variables:
+        return Verdict(part.name, False, f"Your code has not set {part.name}. Fill in the starter code, and run it.")
+    if variables[part.name] is ...:
         return Verdict(part.name, False, f"{part.name} has no value yet. Put your answer in place of the three dots.")
     if part.kind == CHOICE:
         return _judge_choice(part, variables[part.name])

@@ -2,8 +2,23 @@
 
 import threading
 from contextlib import contextmanager
+from functools import cache
 
+from astrobook.practice.browser import absent
+from astrobook.publish.exercises import read_exercises
 from astrobook.publish.serve import make_server
+from astrobook.sources import ROOT, pages
+
+
+@cache
+def code_exercises():
+    """The exercises that have a Run button, by page and then by label."""
+    found = {}
+    for page in pages(ROOT):
+        for exercise in read_exercises(page):
+            if exercise.starter and not absent.needed_by(exercise):
+                found.setdefault(page.name, {})[exercise.label] = exercise
+    return found
 
 
 @contextmanager

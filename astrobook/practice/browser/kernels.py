@@ -1,7 +1,6 @@
 """Stand in for numba. The library's loops are translated to JavaScript, which works on numpy's memory in place."""
 
 import functools
-import importlib
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -55,10 +54,11 @@ def njit(function: Any = None, **options: Any) -> Any:
 
 @functools.cache
 def _translated(function: Callable[..., Any]) -> Callable[[list[Any]], Any]:
-    # Imported here, because the translator imports astrolib, which is still importing this stand-in.
+    # The translator imports astrolib, which imports this stand-in first.
+    from pyodide.code import run_js
+
     from astrobook.explore._translate.program import translate_kernel
 
-    run_js = importlib.import_module("pyodide.code").run_js
     return run_js(_CALLER)(run_js(translate_kernel(function)))
 
 

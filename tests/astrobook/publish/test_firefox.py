@@ -1,8 +1,9 @@
-"""A short visit to the welcome page in a second browser. It holds one of everything that moves."""
+"""A short visit to the welcome page in a second browser. It holds one of everything that moves but an exercise."""
 
 import pytest
 from marionette_driver import Wait
 from marionette_driver.keys import Keys
+from python_in_page import code_exercises, served
 
 import astrolib as al
 
@@ -63,3 +64,20 @@ def test_a_term_is_defined_on_hover(page):
     assert not card.is_displayed()
     page.actions.sequence("pointer", "mouse", {"pointerType": "mouse"}).pointer_move(0, 0, origin=term).perform()
     until(page, card.is_displayed)
+
+
+def test_an_exercise_is_solved_in_the_page(page, site_with_python):
+    """This leaves the welcome page, and so comes last."""
+    exercise = code_exercises()["01-synapse"]["ex-1-refill"]
+    with served(site_with_python) as address:
+        page.navigate(f"{address}/book/01-synapse.html")
+        run(page, "document.documentElement.style.scrollBehavior = 'auto'")
+        stored = "localStorage['astrolib-practice/1/ex-1-refill/code'] = JSON.stringify(arguments[0])"
+        run(page, stored, f"\n{exercise.filled_starter}\n")
+        find(page, "#ex-1-refill .workspace")
+        until(page, lambda: page.find_elements("css selector", "#ex-1-refill .cm-content"))
+        find(page, "#ex-1-refill .cm-content").send_keys("print(6 * 7)")
+        find(page, "#ex-1-refill .controls .check").click()
+        until(page, lambda: page.find_elements("css selector", "#ex-1-refill .run-output .verdict"))
+        output = find(page, "#ex-1-refill .run-output").text
+        assert "42" in output and "her_estimate is right." in output
