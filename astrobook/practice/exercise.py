@@ -1,6 +1,6 @@
 """An exercise, as the notebooks and the page receive it. ``publish/exercises.py`` reads it from the book's source."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from astrobook.practice.starter import starter_cells
@@ -78,4 +78,4 @@ def from_plain(page: dict[str, Any]) -> dict[str, Exercise]:
 def _part_from_plain(part: dict[str, Any]) -> Part:
     mistakes = tuple(Mistake(**mistake) for mistake in part["mistakes"])
     options = tuple(Option(**option) for option in part["options"])
-    return Part(**part | {"mistakes": mistakes, "options": options})
+    return replace(Part(**part), mistakes=mistakes, options=options)

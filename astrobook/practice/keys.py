@@ -22,7 +22,7 @@ NEAR_MISS = 3  # tolerances
 _SMALLEST_TOLERANCE = 1e-9
 
 # By the unit that was asked for: the factor by which a slip changes the number, and the reply to that slip.
-_SLIPS_OF_UNIT = {
+_SLIPS_OF_UNIT: dict[str, list[tuple[float, str]]] = {
     "": [(100, "That is the percentage. Divide it by 100, to give a fraction.")],
     "s": [
         (1000, "That is in milliseconds. Give the time in seconds."),

@@ -79,7 +79,7 @@ def starter_code(exercise: Exercise) -> nodes.literal_block:
 
 @cache
 def _known(root: Path, cache_dir: Path) -> dict[str, tuple[Exercise, Key]]:
-    known = {}
+    known: dict[str, tuple[Exercise, Key]] = {}
     for page in pages(root):
         keys = AnswerKeys(page, cache_dir).read()
         known |= {exercise.label: (exercise, keys[exercise.label]) for exercise in exercises.read_exercises(page)}

@@ -13,7 +13,6 @@ _NEEDED_BY = {
     "fit_synapse": "scipy",
     "measure_amplitudes": "scipy",
     "release_times": "scipy",
-    "read_sweeps": "neo",
 }
 
 

@@ -10,6 +10,7 @@ from bs4 import BeautifulSoup
 from docutils import nodes
 from PIL import Image
 from sample_book import build, cell, write_book
+from sample_exercise import CHAPTER
 
 from astrobook.publish import typography
 from astrobook.publish.extension import HERE
@@ -128,6 +129,19 @@ def test_print_has_parts_and_solutions_last_and_no_folded_code(latex):
     assert divisions == ["Welcome", "Part 1", "One", "Solutions", "Part 2", "Two"]
     assert body.index("Closing words.") < body.index("Solution to Exercise\xa01.1") < body.index("Forty.")
     assert "open" in body and "folded" not in body
+
+
+def test_print_has_hints_and_answers_at_the_chapters_end_and_a_review_takes_no_number(tmp_path):
+    write_book(tmp_path, CHAPTER + "Closing words.\n", "# Review\n", "# Two\n")
+    contents = (tmp_path / "_toc.yml").read_text(encoding="utf-8")
+    (tmp_path / "_toc.yml").write_text(contents.replace("Part 2, numbered: 1,", "Pause,"), encoding="utf-8")
+    subprocess.run([sys.executable, "-c", LATEX, tmp_path], check=True, capture_output=True)
+    body = (tmp_path / "latex" / "book.tex").read_text(encoding="utf-8").partition(r"\begin{document}")[2]
+    in_order = ["When is half", "It lengthens it.", r"\hintsat", "Starter code", "Closing words.", r"\section{Hints}"]
+    in_order += ["The loss decays.", "Second hints", "Take a", r"\section{Solutions}", "0.173\xa0s", "got 0.25\xa0s"]
+    in_order += ["A rate is no time.", "It names the rate.", r"\pausechapters", "Review", r"\startchapters", "Two"]
+    places = [body.replace("~", "\xa0").rindex(words) for words in in_order]
+    assert places == sorted(places) and r"\appendix" not in body
 
 
 def test_in_print_a_link_to_an_exercise_finds_its_label(latex):

@@ -49,7 +49,9 @@ def requests():
 def chapter(browser, address, requests):
     """Chapter 1 on a phone. The tests share it, because Python takes seconds to start."""
     faults = []
-    with browser.new_context(viewport={"width": 375, "height": 700}, has_touch=True, reduced_motion="reduce") as context:
+    with browser.new_context(
+        viewport={"width": 375, "height": 700}, has_touch=True, reduced_motion="reduce"
+    ) as context:
         context.set_default_timeout(120_000)
         context.on("request", lambda request: requests.append(request.url))
         tab = context.new_page()
