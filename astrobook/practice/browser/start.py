@@ -1,13 +1,15 @@
 """Make Pyodide ready for astrolib. The worker calls ``start`` before anything imports the library."""
 
 import importlib
+import io
 import os
+import site
 import sys
+import zipfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
-from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
@@ -45,9 +47,10 @@ class _OnDemand(MetaPathFinder):
         if name not in ON_DEMAND:
             return None
         self._announce("Loading sympy, and then running…")
-        archive = Path(f"/{name}.zip")
-        archive.write_bytes(self._download(archive.name).to_bytes())
-        sys.path.append(str(archive))
+        # Importing straight from the archive would compile each module twice.
+        with zipfile.ZipFile(io.BytesIO(self._download(f"{name}.zip").to_bytes())) as archive:
+            archive.extractall(site.getsitepackages()[0])
+        importlib.invalidate_caches()
         return PathFinder.find_spec(name)
 
 

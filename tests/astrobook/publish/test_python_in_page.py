@@ -30,7 +30,8 @@ result = [
     al.close_loop(synapse, al.regular_train(5, 60), astrocyte, al.LiRinzel(), t, delta=0.05, C_thr=0.3).IP3.mean(),
     al.sweep(lambda rate: al.meanfield.RR_inf(synapse, rate), {"rate": [1, 2]}).sum(),
 ]
-print(json.dumps([float(value) for value in result]))
+result = [float(np.sum(value)) for value in result]
+print(json.dumps(result))
 """
 
 
