@@ -8,7 +8,10 @@ from typing import Any
 
 _ADVICE = {
     r"has no callable (\w+) method": r"np.\1 works only on numbers. On symbols, use sp.\1.",
-    r"Cannot convert expression to float": "The math module works only on numbers. On symbols, use sp.exp or sp.log.",
+    r"Cannot convert expression to float": (
+        "A symbol is left where a number is needed, as it is by float and by the math module. "
+        "On symbols, use sp.exp or sp.log."
+    ),
     r"unsupported operand type\(s\) for \^|'bitwise_xor'": "In Python, a power is written ** and not ^.",
     r"'ellipsis'": "Three dots are still standing in for an answer.",
 }
@@ -48,5 +51,9 @@ def note_failure(cell: str, error: BaseException) -> None:
 
 def why_unset(name: str) -> str | None:
     """The error of the latest cell that was meant to set ``name``, if there is one."""
-    sets_it = re.compile(rf"^[ \t]*(def {name}\b|[\w, ()]*\b{name}\b[\w, ()]*=(?!=))", re.MULTILINE)
-    return next((error for cell, error in reversed(_failed_cells) if sets_it.search(cell)), None)
+    return next((error for cell, error in reversed(_failed_cells) if sets(cell, name)), None)
+
+
+def sets(cell: str, name: str) -> bool:
+    """Whether a line of ``cell`` is meant to set ``name``. The cell need not be valid Python."""
+    return bool(re.search(rf"^[ \t]*(def {name}\b|[\w, ()]*\b{name}\b[\w, ()]*=(?!=))", cell, re.MULTILINE))

@@ -1,10 +1,13 @@
 """Judge a student's variables against an exercise's key, with the machinery of the assignments' checks."""
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
+
+import numpy as np
 
 from astrobook.course import checks
 from astrobook.practice import keys
@@ -25,7 +28,7 @@ class Verdict:
 def judge(part: Part, variables: dict[str, Any], key: Callable[[], keys.Key]) -> Verdict:
     """``key`` is called only if there is an answer to compare with it, because it may have to run the solution."""
     if part.name not in variables:
-        return Verdict(part.name, False, f"Your code has not set {part.name}. Fill in the starter code, and run it.")
+        return Verdict(part.name, False, f"No code has set {part.name} yet. The line that sets it must be run.")
     if variables[part.name] is ...:
         return Verdict(part.name, False, f"{part.name} has no value yet. Put your answer in place of the three dots.")
     if part.kind == CHOICE:
@@ -69,6 +72,13 @@ def _judge_choice(part: Part, answer: Any) -> Verdict:
 
 def _difference(part: Part, found: Array, right: list[float]) -> str:
     """What is wrong. A probe's right values are shown, since they help to find a bug and do not give the formula."""
+    if np.any(np.isnan(found)):
+        return "Your code gives nan, which means 'not a number'. Look for 0/0, or for the mean of no values."
+    if re.search(r"\bat\(", part.probe):
+        return (
+            f"With numbers in place of its symbols, your formula gives {_listed(found)}, and should give "
+            f"{_listed(right)}. Test it on a simple case, such as one in which a symbol is zero."
+        )
     if part.probe:
         return f"The check tried {part.probe}. That should give {_listed(right)}, but yours gives {_listed(found)}."
     if len(found) != len(right):

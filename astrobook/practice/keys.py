@@ -6,6 +6,7 @@ Every answer but a choice is reduced to numbers, so a key is plain data, and a p
 import io
 import json
 from contextlib import redirect_stdout
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 import astrolib
 from astrobook.course import checks
 from astrobook.practice import slicing
-from astrobook.practice.exercise import CHOICE, NUMBER, Exercise, Part, from_plain
+from astrobook.practice.exercise import CHOICE, DEFAULT_TOLERANCE, NUMBER, Exercise, Part, from_plain
 from astrolib._checks import Array
 
 MAX_VALUES = 100
@@ -123,7 +124,9 @@ def _entries(part: Part, solved: dict[str, Any]) -> list[Entry]:
                 f"The wrong answer {mistake.expression} must be finite, and differ by more than {part.within} from "
                 f"{part.name} = {right} and from the wrong answers above it; got {wrong}."
             )
-        entries.append(_entry(part, wrong, mistake.reply))
+        # Even where the answer is an exact count, a wrong method may give a fraction, which a student would round.
+        loosely = replace(part, within=DEFAULT_TOLERANCE) if part.within == "0" else part
+        entries.append(_entry(loosely, wrong, mistake.reply))
     return entries + (_slips(part, right) if part.kind == NUMBER else [])
 
 
@@ -137,7 +140,7 @@ def _entry(part: Part, values: Array, reply: str, widened: float = 1) -> Entry:
 
 def _slips(part: Part, right: Array) -> list[Entry]:
     """The wrong answers that any number invites: a near miss, the wrong sign, and the wrong unit."""
-    near = "That is close, but not close enough. Keep more digits as you work, and check the question's values."
+    near = "That is close, but not close enough. The cause may be early rounding, or a slip in your method."
     slips = [_entry(part, right, near, widened=NEAR_MISS)]
     [value], [tolerance] = right.tolist(), _entry(part, right, "")["within"]
     if abs(value) <= tolerance:

@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from astrobook.course import diagnosis
 from astrobook.practice import keys
 from astrobook.practice.checking import Verdict, judge
 from astrobook.practice.exercise import Exercise, from_plain, to_plain
 
 _NOT_STARTED = "This starter code has blanks. Replace each ... with your own code, and run the cell again."
+_OUTDATED = "The cell that sets it stopped at an error. Mend that cell, and run it again."
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +49,8 @@ class Practice:
     def __init__(self, exercises: dict[str, Exercise]) -> None:
         self._exercises = exercises
         self._solve = cache(keys.solve)
+        self._answers: dict[str, Any] = {}  # as the last cell left them
+        self._outdated: set[str] = set()
 
     def check(self, label: str, variables: dict[str, Any] | None = None) -> Result:
         """Check the answers to one exercise. The first check runs its solution, and may take a few seconds."""
@@ -54,7 +58,26 @@ class Practice:
             raise ValueError(f"label must be one of {', '.join(self._exercises)}; got {label!r}.")
         exercise = self._exercises[label]
         notebook = sys._getframe(1).f_globals if variables is None else variables
-        return Result([judge(part, notebook, lambda: self._solve(exercise)) for part in exercise.parts])
+        verdicts = []
+        for part in exercise.parts:
+            if variables is None and part.name in self._outdated:
+                verdicts.append(Verdict(part.name, False, _OUTDATED))
+            else:
+                verdicts.append(judge(part, notebook, lambda: self._solve(exercise)))
+        return Result(verdicts)
+
+    def _note_outdated(self, notebook: dict[str, Any], result: Any) -> None:
+        """If a cell fails before it sets an answer, the value from an earlier run must not be judged in its place."""
+        names = [part.name for exercise in self._exercises.values() for part in exercise.parts]
+        answers = {name: notebook[name] for name in names if name in notebook}
+        for name, answer in answers.items():
+            is_unchanged = name in self._answers and self._answers[name] is answer
+            sets_it = result is not None and diagnosis.sets(result.info.raw_cell, name)
+            if sets_it and is_unchanged and not result.success:
+                self._outdated.add(name)
+            elif sets_it or not is_unchanged:
+                self._outdated.discard(name)
+        self._answers = answers
 
     def _skip_untouched_starter(self, lines: list[str]) -> list[str]:
         """A starter's blanks would raise an error, and so stop "Run all" in the middle of the chapter."""
@@ -71,6 +94,7 @@ def load_exercises(packed: str) -> Practice:
     practice = Practice(from_plain(json.loads(zlib.decompress(base64.b64decode(packed)))))
     if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
         shell.input_transformers_cleanup.append(practice._skip_untouched_starter)
+        shell.events.register("post_run_cell", lambda result: practice._note_outdated(shell.user_ns, result))
     return practice
 
 

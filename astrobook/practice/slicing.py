@@ -48,6 +48,12 @@ def bound_names(code: str) -> set[str]:
     return {name for statement in statements(code) for name in statement.binds}
 
 
+def read_names(code: str) -> set[str]:
+    """The variables that ``code`` takes from elsewhere, for itself or for its functions."""
+    read = {name for statement in statements(code) for name in statement.reads | statement.reads_when_called}
+    return read - bound_names(code)
+
+
 class _History:
     """Follows the statements in order, and notes which earlier ones each of them depends on directly."""
 

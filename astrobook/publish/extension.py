@@ -54,6 +54,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", stock_command.take_over)
     app.connect("env-updated", _write_notebooks)
     app.connect("env-get-updated", _number_supplement, priority=600)  # after Sphinx has numbered the figures
+    app.connect("env-get-updated", _number_review, priority=600)
     app.connect("doctree-read", _let_images_shrink)
     app.connect("doctree-resolved", _link_assignments)
     app.connect("doctree-resolved", _tidy_exercises)
@@ -110,6 +111,14 @@ def _number_supplement(app: Sphinx, env: Any) -> list[str]:
         for label, number in figures.items():
             if len(number) == 1 and (own := notebooks.supplement_number(label)):
                 figures[label] = (own,)
+    return []
+
+
+def _number_review(app: Sphinx, env: Any) -> list[str]:
+    for kinds in env.toc_fignumbers.values():
+        numbers = kinds.get("exercise", {})
+        for count, label in enumerate(filter(notebooks.is_review, list(numbers)), 1):
+            numbers[label] = ("R", count)
     return []
 
 

@@ -69,6 +69,11 @@ def supplement_number(label: str | None) -> str | None:
     return match and f"S{match[1]}"
 
 
+def is_review(label: str | None) -> bool:
+    """The review's exercises are numbered R.1, R.2 and so on, or they would go on from those of the toolkit."""
+    return (label or "").startswith("ex-review-")
+
+
 def page_notebooks(root: Path) -> dict[str, NotebookNode]:
     """A notebook for each page, by name. The API reference has none: only Sphinx can write it."""
     targets: dict[str, _Target] = {}
@@ -206,6 +211,9 @@ class _Draft:
             return "\n".join(["**Things to try**\n", *listed])
         if name == "exercise":
             number = self._count("exercise")
+            if is_review(options.get("label")):
+                self.counts["review"] += 1
+                number = f"R.{self.counts['review']}"
             self._start_section(f"Exercise {number}: {argument}".removesuffix(": "))
             self._label(options.get("label"), f"Exercise {number}", number)
             return f"{_BREAK}### {self.heading}\n\n{self._blocks(body, top=False)}"

@@ -47,6 +47,7 @@ class Workspace:
 
     @property
     def code(self):
+        """The editor draws only the lines near the screen, so this is whole only for short code."""
         return "\n".join(self.editor.locator(".cm-line").all_text_contents())
 
     def write(self, code):

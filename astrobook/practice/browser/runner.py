@@ -69,6 +69,8 @@ def run(page_json: str, label: str, code: str, check: bool, show: Show) -> str:
     try:
         tree = _parse(code)
         _prepare(exercise, code, variables)
+        for name in _unexpected_symbols(exercise, code, variables):
+            output.write(f"[Note: {name} is one of this chapter's sympy symbols, and not a number.]\n")
         # Leaving catch_warnings makes Python forget the warnings that it has shown, so that each run shows its own.
         with redirect_stdout(output), redirect_stderr(output), warnings.catch_warnings():
             _execute(tree, variables)
@@ -102,6 +104,13 @@ def _prepare(exercise: Exercise, code: str, variables: dict[str, Any]) -> None:
     with redirect_stdout(io.StringIO()):
         for statement in slicing.needed(exercise.chapter, wanted):
             exec(statement, variables)
+
+
+def _unexpected_symbols(exercise: Exercise, code: str, variables: dict[str, Any]) -> list[str]:
+    """The chapter's symbols that code with no algebra in it has picked up, as U0 often is in place of a number."""
+    if "sympy" in " ".join(slicing.needed(exercise.chapter, exercise.filled_starter)) + exercise.starter:
+        return []
+    return sorted(name for name in slicing.read_names(code) if getattr(variables.get(name), "is_Symbol", False) is True)
 
 
 def _execute(tree: ast.Module, variables: dict[str, Any]) -> None:

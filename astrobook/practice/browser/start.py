@@ -8,6 +8,7 @@ import sys
 import zipfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
+from functools import partial
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType, SimpleNamespace
@@ -19,7 +20,10 @@ ON_DEMAND = ("sympy", "mpmath")
 
 
 def start(download: Callable[[str], Any], announce: Callable[[str], None]) -> None:
-    """``download`` gives the bytes of one of the site's archives, and ``announce`` tells the reader of a wait."""
+    """``download`` gives the bytes of one of the site's archives, and ``announce`` tells the reader of a wait.
+
+    An empty announcement says that the wait is over.
+    """
     sys.meta_path.append(_OnDemand(download, announce))
     sys.modules["numba"] = _module("numba", njit=kernels.njit, config=SimpleNamespace(NUMBA_NUM_THREADS=1))
 
@@ -46,12 +50,19 @@ class _OnDemand(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if name not in ON_DEMAND:
             return None
-        self._announce("Loading sympy, and then running…")
+        self._announce("Loading sympy, once for this page…")
         # Importing straight from the archive would compile each module twice.
         with zipfile.ZipFile(io.BytesIO(self._download(f"{name}.zip").to_bytes())) as archive:
             archive.extractall(site.getsitepackages()[0])
         importlib.invalidate_caches()
-        return PathFinder.find_spec(name)
+        spec = PathFinder.find_spec(name)
+        if name == "sympy" and spec and spec.loader:
+            vars(spec.loader)["exec_module"] = partial(self._import, spec.loader.exec_module)
+        return spec
+
+    def _import(self, execute: Callable[[ModuleType], None], module: ModuleType) -> None:
+        execute(module)
+        self._announce("")
 
 
 class _OneThread(Executor):

@@ -14,7 +14,7 @@ for (const form of document.querySelectorAll(".question form")) {
     input.setAttribute("aria-describedby", option.querySelector(".reply").id);
     if (form.classList.contains("undecided")) {
       form.classList.remove("undecided");
-      input.parentElement.insertAdjacentHTML("beforeend", '<span class="mine">your choice</span>');
+      input.parentElement.insertAdjacentHTML("beforeend", '<span class="mine">your first choice</span>');
       button.remove();
     }
     if (!chosen.includes(inputs.indexOf(input))) chosen.push(inputs.indexOf(input));

@@ -2,11 +2,15 @@
 
 import json
 import math
+import sys
+from types import SimpleNamespace
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
 import sample_exercise
 import sympy as sp
+from IPython.core.interactiveshell import ExecutionResult
 from notebook_runs import PLAIN_SHELL, run_cells
 from sample_book import write_book
 from sample_exercise import CHAPTER, SOLUTION
@@ -77,7 +81,7 @@ def test_a_right_answer_passes_in_any_form(verdict, name, answer):
         ("half_life", -HALF_LIFE, "not the sign"),
         ("half_life", 0.18, "close, but not close enough"),
         ("half_life", 9, "Your value is 9."),
-        ("half_life", math.nan, "Your value is nan."),
+        ("half_life", math.nan, "not a number"),
         ("half_life", ..., "has no value yet"),
         ("half_life", None, "return statement"),
         ("half_life", "0.17", "no quotes"),
@@ -90,6 +94,7 @@ def test_a_right_answer_passes_in_any_form(verdict, name, answer):
         ("missing", lambda t: [], "but yours gives"),
         ("missing", 3, "not callable"),
         ("formula", [sp.log(2) / K], "Take the item out of a list"),
+        ("formula", 1 / K, "your formula gives 0.3333, and should give 0.231."),
         ("formula", sp.Symbol("x"), "should contain only k"),
         ("faster", "a", "A rate is no time."),
         ("faster", "c", 'one of "a", "b"'),
@@ -158,6 +163,27 @@ def test_a_notebook_runs_as_it_comes_and_then_checks_the_students_work(tmp_path,
     run = run_cells(cells, tmp_path, shell=PLAIN_SHELL)
     assert run.seen == {"untouched": [False] * 5, "solved": [True] * 5, "changed": [False, False, True, True, True]}
     assert "Replace each ..." in run.printed
+
+
+def test_an_answer_from_before_an_error_is_not_judged(exercise):
+    events = []
+    shell = SimpleNamespace(
+        input_transformers_cleanup=[], user_ns={}, events=Mock(register=lambda _, f: events.append(f))
+    )
+    with patch.dict(sys.modules, IPython=SimpleNamespace(get_ipython=lambda: shell)):
+        shell.user_ns["practice"] = load_exercises(pack([exercise]))
+
+    def passes_after(cell):
+        result = ExecutionResult(SimpleNamespace(raw_cell=cell))
+        try:
+            exec(cell, shell.user_ns)
+        except ZeroDivisionError as error:
+            result.error_in_exec = error
+        events[0](result)
+        return eval("practice.check('ex-half').verdicts[0].right", shell.user_ns)
+
+    cells = ["half_life = 0.173", "1 / 0", "half_life = 1 / 0", "pass", "half_life = 0.174\n1 / 0"]
+    assert [passes_after(cell) for cell in cells] == [True, True, False, False, True]
 
 
 @pytest.mark.parametrize(

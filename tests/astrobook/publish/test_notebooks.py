@@ -123,8 +123,9 @@ def test_a_notebook_is_plain_markdown_with_working_links(name):
 def test_a_notebook_has_the_numbers_and_the_solutions_of_its_page(site, name):
     page = BeautifulSoup((site / "book" / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
     text = prose(NOTEBOOKS[name])
-    assert re.findall(r"(?:\*|### )((?:Fig\.|Exercise) S?[\d.]*\d)(?:\.\*|:)", text) == [
+    assert re.findall(r"(?:\*|### )((?:Fig\.|Exercise) [SR]?[\d.]*\d)(?:\.\*|:)", text) == [
         number.text.strip() for number in page.select("figure .caption-number, .exercise .caption-number")
     ]
     assert re.findall(r"\\tag\{([\d.]+)\}", text) == [number.text.strip("()#") for number in page.select(".eqno")]
-    assert text.count("<details>") == len(page.select(".admonition.dropdown, .reply"))
+    folds = page.select(".admonition.dropdown, .reply:not(.practice *), .practice details")
+    assert text.count("<details>") == len(folds)

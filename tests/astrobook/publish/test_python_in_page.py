@@ -126,6 +126,11 @@ def test_an_absent_package_leads_to_the_notebook(chapter, code, package):
     assert refill.output.get_by_role("link").get_attribute("href").endswith("/notebooks/01-synapse.ipynb")
 
 
+def test_a_symbol_in_place_of_a_number_is_pointed_out(chapter):
+    assert "T is one of this chapter's sympy symbols" in Workspace(chapter, "ex-1-refill").run("np.exp(-2 * T)")
+    assert "Note" not in Workspace(chapter, "ex-1-best").run("2 * T")
+
+
 def test_output_stays_text(chapter):
     refill = Workspace(chapter, "ex-1-refill")
     link = r"\href{https://example.org}{x}"

@@ -113,8 +113,10 @@ def test_a_reply_waits_until_the_reader_commits(site, tab):
     tab.keyboard.press("ArrowDown")
     assert visible_replies(question) == [False, True, True]
     wrong, right = question.locator("li").all_inner_texts()[1:]
-    assert "your choice" in wrong and "Not the answer." in wrong
-    assert "your choice" not in right and "Right." in right
+    assert "your first choice" in wrong and "Not the answer." in wrong
+    assert "your first choice" not in right and "Right." in right
+    tab.reload()
+    assert visible_replies(question) == [False, True, True]
     for theme in ("light", "dark"):
         tab.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
         assert not serious_violations(tab, ".question")

@@ -21,6 +21,9 @@ function appendFormula(output, latex, text) {
   MathJax.startup.document.reset().updateDocument();
 }
 
+// A message quotes code between backticks.
+const withCode = (message) => message.split("`").map((text, place) => (place % 2 ? element("code", "", text) : text));
+
 function appendError(output, { message, line, needs_notebook }, goToLine, notebookLink) {
   const error = element("div", "verdict wrong error");
   if (line) {
@@ -28,7 +31,7 @@ function appendError(output, { message, line, needs_notebook }, goToLine, notebo
     link.addEventListener("click", () => goToLine(line));
     error.append(link, ". ");
   }
-  error.append(message);
+  error.append(...withCode(message));
   if (needs_notebook) error.append(" To use it, work in ", notebookLink, ".");
   output.append(error);
 }
@@ -36,5 +39,6 @@ function appendError(output, { message, line, needs_notebook }, goToLine, notebo
 function appendVerdict(output, exercise, { name, right, message, reply, place }) {
   const part = exercise.querySelector(`.asked[data-name="${CSS.escape(name)}"]`).parentElement;
   const headline = `${name} ${right ? "is right" : "is not right yet"}.`;
-  output.append(verdict(right, headline, ...(right ? [] : replyFor(part, place, message || reply))));
+  const explanation = message ? [element("p", "", ...withCode(message))] : replyFor(part, place, reply);
+  output.append(verdict(right, headline, ...(right ? [] : explanation)));
 }

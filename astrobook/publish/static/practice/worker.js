@@ -42,7 +42,7 @@ async function start() {
   for (const archive of archives) pyodide.unpackArchive(archive, "zip", { extractDir });
 
   tell("progress", "Starting numpy and astrolib…", { step: 2 });
-  const announce = (text) => tell("progress", text, { step: 3 });
+  const announce = (text) => (text ? tell("progress", text, { step: 3 }) : tell("progress", "Running…"));
   pyodide.pyimport("astrobook.practice.browser.start").start(downloadNow, announce);
   return pyodide.pyimport("astrobook.practice.browser.runner");
 }
