@@ -1,5 +1,7 @@
 """What an exercise's hints, answers and starter code become in a notebook."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from string import ascii_lowercase
 
 from nbformat import NotebookNode
@@ -30,11 +32,13 @@ def markdown(name: str, argument: str, content: str) -> str:
     return _asked(exercises.read_part(name, argument, content))
 
 
-def loading_cell(page_exercises: list[Exercise]) -> NotebookNode:
+def loading_cell(page_exercises: Iterable[Exercise], resolve: Callable[[str], str]) -> NotebookNode:
+    """``resolve`` turns the roles and links in a reply into ordinary Markdown."""
+    packed = pack([_with_plain_replies(exercise, resolve) for exercise in page_exercises])
     source = (
         "# Run this cell too: it loads the checks of the exercises.\n"
         "from astrobook.practice import load_exercises\n\n"
-        f'practice = load_exercises("{pack(page_exercises)}")'
+        f'practice = load_exercises("{packed}")'
     )
     return new_code_cell(source, metadata={"jupyter": {"source_hidden": True}})
 
@@ -45,6 +49,15 @@ def work_cells(exercise: Exercise) -> list[NotebookNode]:
     lines = [f"{part.name} = ...  # {_what_to_type(part)}" for part in exercise.parts if part.name not in in_starter]
     lines.append(f'practice.check("{exercise.label}")')
     return [new_code_cell(source) for source in (exercise.starter, "\n".join(lines)) if source]
+
+
+def _with_plain_replies(exercise: Exercise, resolve: Callable[[str], str]) -> Exercise:
+    parts = []
+    for part in exercise.parts:
+        mistakes = tuple(replace(mistake, reply=resolve(mistake.reply)) for mistake in part.mistakes)
+        options = tuple(replace(option, reply=resolve(option.reply)) for option in part.options)
+        parts.append(replace(part, mistakes=mistakes, options=options))
+    return replace(exercise, parts=tuple(parts))
 
 
 def _asked(part: Part) -> str:

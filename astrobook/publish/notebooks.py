@@ -128,7 +128,7 @@ class _Draft:
             # After the imports, which come first, so that "Run this cell first" stays true.
             first_code = [cell.cell_type for cell in self.cells].index("code")
             place = first_code + 1 if next(iter(self.exercises.values())).chapter else first_code
-            self.cells.insert(place, notebook_exercises.loading_cell(list(self.exercises.values())))
+            self.cells.insert(place, notebook_exercises.loading_cell(self.exercises.values(), self._resolved))
         if any(cell.cell_type == "code" for cell in self.cells):
             self.cells.insert(0, new_code_cell(install))
         for index, cell in enumerate(self.cells):
@@ -291,6 +291,11 @@ class _Draft:
             return self._link(match["text"], match["url"])
 
         cell.source = _INLINE.sub(replace, cell.source)
+
+    def _resolved(self, markdown: str) -> str:
+        cell = new_markdown_cell(markdown)
+        self._resolve(cell)
+        return cell.source
 
     def _role(self, role: str, content: str) -> str:
         titled = re.fullmatch(r"(.+?) ?<([^<>]+)>", content)

@@ -165,6 +165,14 @@ def test_a_notebook_runs_as_it_comes_and_then_checks_the_students_work(tmp_path,
     assert "Replace each ..." in run.printed
 
 
+def test_a_reference_in_a_reply_becomes_a_link_in_the_notebook(tmp_path):
+    chapter = CHAPTER.replace("A rate is no time.", "See {numref}`ex-half`.")
+    [loader] = [cell for cell in page_notebooks(write_book(tmp_path, chapter))["ch1"].cells if "load_ex" in cell.source]
+    variables = {"faster": "a"}
+    exec(loader.source, variables)
+    assert "See [Exercise 1.1](#Exercise-1.1:" in variables["practice"].check("ex-half", variables)._repr_markdown_()
+
+
 def test_an_answer_from_before_an_error_is_not_judged(exercise):
     events = []
     shell = SimpleNamespace(

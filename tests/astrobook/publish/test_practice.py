@@ -1,9 +1,13 @@
 """Exercises on the site, opened from file:// with no Python: typed answers, hints, and what the browser remembers."""
 
+import json
+import os
+
 import pytest
 from accessibility import serious_violations
 
-from astrobook.sources import PACKAGE
+from astrobook.publish.exercises import read_exercises
+from astrobook.sources import PACKAGE, ROOT, pages
 
 STORAGE_REFUSED = """Object.defineProperty(window, "localStorage", {
     configurable: true, get() { throw new DOMException("Access is denied", "SecurityError"); },
@@ -174,3 +178,23 @@ def test_stored_work_is_read_and_damaged_work_is_ignored(site, tab):
     warm = open_chapter(tab, site)
     assert "✓ 1.2" in progress(tab) and "1 of this page's 5" in progress(tab)
     assert "Right." in answer(warm, "20")
+
+
+@pytest.mark.skipif(os.environ.get("ASTROLIB_ALL_EXERCISES") != "1", reason="opt-in: ASTROLIB_ALL_EXERCISES=1")
+@pytest.mark.parametrize("name", [page.name for page in pages(ROOT) if read_exercises(page)])
+def test_every_exercise_can_be_done_by_typing_and_every_wrong_answer_gets_its_reply(site, tab, name):
+    tab.goto((site / "book" / f"{name}.html").as_uri())
+    tab.evaluate("() => MathJax.startup.promise")
+    for part in tab.locator(".answer-number").all():
+        box, feedback = part.locator("input"), part.locator(".feedback")
+        right, *wrong = json.loads(part.locator(".asked").get_attribute("data-key"))
+        replies = part.locator(":scope > .reply").all_text_contents()
+        for entry, reply in [*zip(wrong, replies, strict=False), (right, "Right.")]:
+            box.fill(f"{entry['values'][0]:.4g}")
+            box.press("Enter")
+            assert reply in feedback.text_content()
+    for choice in tab.locator(".answer-choice").all():
+        choice.locator("li.right input").press("Space")
+        choice.get_by_role("button", name="Commit").press("Enter")
+    count = tab.locator(".practice").count()
+    assert f"done {count} of this page's {count}" in progress(tab)
