@@ -10,6 +10,9 @@ sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from python_in_page import Workspace, code_exercises, served  # noqa: E402
 
 SITE = Path(__file__).parents[1] / "_build" / "html"
+TARGET_MEGABYTES = 20
+TARGET_FIRST = 15  # s
+TARGET_LATER = 10  # s
 
 
 def timed(workspace: Workspace, code: str, button: str) -> float:
@@ -23,10 +26,10 @@ def timed(workspace: Workspace, code: str, button: str) -> float:
 
 
 def main() -> None:
-    files = [file for file in (SITE / "_static" / "python").iterdir() if file.is_file()]
-    megabytes = {file.stem: file.stat().st_size / 1e6 for file in files if file.stem != "pyodide"}
-    total = sum(file.stat().st_size for file in files) / 1e6
-    print(f"{total:.1f} MB in all, of which sympy and mpmath are {megabytes['sympy'] + megabytes['mpmath']:.1f} MB")
+    megabytes = {file.name: file.stat().st_size / 1e6 for file in (SITE / "_static" / "python").glob("*.*")}
+    total, on_demand = sum(megabytes.values()), megabytes["sympy.zip"] + megabytes["mpmath.zip"]
+    print(f"{total:.1f} MB in all, of which sympy and mpmath are {on_demand:.1f} MB")
+    missed = ["the size"] * (total > TARGET_MEGABYTES)
 
     with served(SITE) as address, chromium() as browser:
         for name, exercises in code_exercises().items():
@@ -36,10 +39,15 @@ def main() -> None:
                 tab.evaluate("() => MathJax.startup.promise")
                 first = Workspace(tab, next(iter(exercises)))
                 start = timed(first, "import astrolib", "Run")
-                sympy = timed(first, "import sympy", "Run")
-                print(f"{name}: first result in {start:.1f} s, and {sympy:.1f} s more to load sympy")
+                with_sympy = start + timed(first, "import sympy", "Run")
+                print(f"{name}: first result in {start:.1f} s, or {with_sympy:.1f} s with sympy")
+                missed += [name] * (with_sympy > TARGET_FIRST)
                 for label, exercise in exercises.items():
-                    print(f"  {label}: {timed(Workspace(tab, label), exercise.filled_starter, 'Check'):.1f} s")
+                    seconds = timed(Workspace(tab, label), exercise.filled_starter, "Check")
+                    print(f"  {label}: {seconds:.1f} s")
+                    missed += [label] * (seconds > TARGET_LATER)
+    if missed:
+        raise SystemExit(f"These missed their targets: {', '.join(missed)}.")
 
 
 if __name__ == "__main__":
