@@ -79,9 +79,13 @@ class PublicChecks:
         return getattr(otter.Notebook(str(_find_notebook(self.assignment)[0]), tests_dir=""), name)
 
 
-def pack(sources: dict[str, str]) -> str:
+def pack(checks: dict[str, Any]) -> str:
     """The checks as one line of text, which a notebook can carry in a cell without showing their numbers."""
-    return base64.b64encode(zlib.compress(json.dumps(sources).encode(), 9)).decode()
+    return base64.b64encode(zlib.compress(json.dumps(checks).encode(), 9)).decode()
+
+
+def unpack(packed: str) -> dict[str, Any]:
+    return json.loads(zlib.decompress(base64.b64decode(packed)))
 
 
 def load_checks(assignment: str, packed: str = "") -> Any:
@@ -93,7 +97,7 @@ def load_checks(assignment: str, packed: str = "") -> Any:
     if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
         shell.events.register("post_run_cell", _watch)  # which IPython does only once
     if packed:
-        return PublicChecks(assignment, json.loads(zlib.decompress(base64.b64decode(packed))))
+        return PublicChecks(assignment, unpack(packed))
     import_jsonschema()  # these checks import otter
     return PublicChecks(assignment, _find_notebook(assignment)[1])
 

@@ -14,6 +14,8 @@ from astrobook.practice import keys
 from astrobook.practice.exercise import CHOICE, NUMBER, Part
 from astrolib._checks import Array
 
+_MAX_LISTED = 8  # values in one message
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -22,7 +24,7 @@ class Verdict:
     message: str = ""  # plain text, which may quote the student's own
     reply: str = ""  # the book's Markdown, for an answer that it knows
     place: int | None = None  # of that answer in the key
-    value: float | None = None  # if the answer is one number
+    value: float | None = None  # if the answer is one number, and is right
 
 
 def judge(part: Part, variables: dict[str, Any], key: Callable[[], keys.Key]) -> Verdict:
@@ -40,10 +42,11 @@ def judge(part: Part, variables: dict[str, Any], key: Callable[[], keys.Key]) ->
 
     entries = key()[part.name]
     place = keys.match(entries, values)
-    value = float(values[0]) if part.kind == NUMBER else None
     if place is None:
-        return Verdict(part.name, False, _difference(part, values, entries[0]["values"]), value=value)
-    return Verdict(part.name, place == 0, reply=entries[place]["reply"], place=place, value=value)
+        return Verdict(part.name, False, _difference(part, values, entries[0]["values"]))
+    right = place == 0
+    value = float(values[0]) if right and part.kind == NUMBER else None
+    return Verdict(part.name, right, reply=entries[place]["reply"], place=place, value=value)
 
 
 def _measured(part: Part, variables: dict[str, Any]) -> Array:
@@ -87,5 +90,5 @@ def _difference(part: Part, found: Array, right: list[float]) -> str:
 
 
 def _listed(values: Array | list[float]) -> str:
-    shown = ", ".join(f"{value:.4g}" for value in values[:8])
-    return shown + (", and so on" if len(values) > 8 else "")
+    shown = ", ".join(f"{value:.4g}" for value in values[:_MAX_LISTED])
+    return shown + (", and so on" if len(values) > _MAX_LISTED else "")

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from astrobook.practice import slicing
 from astrobook.practice.starter import starter_cells
 
 NUMBER, CHOICE, CODE = "answer-number", "answer-choice", "answer-code"
@@ -10,12 +11,12 @@ DEFAULT_TOLERANCE = "2%"
 
 
 @dataclass(frozen=True)
-class Option:
-    """One option of a choice. Its text and its reply are Markdown."""
+class Item:
+    """An option or a task, and what the reader is told afterwards. Both are Markdown."""
 
     text: str
     reply: str
-    right: bool
+    right: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Part:
     within: str = DEFAULT_TOLERANCE  # either a percentage or an absolute amount
     probe: str = ""  # an expression that turns a formula or a function into numbers, which can be compared
     mistakes: tuple[Mistake, ...] = ()
-    options: tuple[Option, ...] = ()
+    options: tuple[Item, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,19 @@ class Exercise:
     def filled_starter(self) -> str:
         """The starter code, with its blanks filled as the solution fills them."""
         return "\n\n".join(starter_cells(self.solution))
+
+    @property
+    def parts_in_starter(self) -> list[Part]:
+        """The parts whose answers the starter code sets. The student types the others."""
+        names = slicing.bound_names(self.starter)
+        return [part for part in self.parts if part.name in names]
+
+    @property
+    def key_code(self) -> str:
+        """The expressions that give the right and the wrong answers, one to a line."""
+        right = [part.probe or part.name for part in self.parts]
+        wrong = [mistake.expression for part in self.parts for mistake in part.mistakes]
+        return "\n".join(right + wrong)
 
 
 def to_plain(exercises: list[Exercise]) -> dict[str, Any]:
@@ -77,5 +91,5 @@ def from_plain(page: dict[str, Any]) -> dict[str, Exercise]:
 
 def _part_from_plain(part: dict[str, Any]) -> Part:
     mistakes = tuple(Mistake(**mistake) for mistake in part["mistakes"])
-    options = tuple(Option(**option) for option in part["options"])
+    options = tuple(Item(**option) for option in part["options"])
     return replace(Part(**part), mistakes=mistakes, options=options)

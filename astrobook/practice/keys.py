@@ -61,11 +61,9 @@ def make_key(exercise: Exercise, solved: dict[str, Any]) -> Key:
 
 def solve(exercise: Exercise) -> Key:
     """Run as much of the chapter and of the solution as the key needs, apart from the student's own variables."""
-    wanted = [part.probe or part.name for part in exercise.parts]
-    wanted += [mistake.expression for part in exercise.parts for mistake in part.mistakes]
     solved: dict[str, Any] = {"__name__": "__main__"}
     with redirect_stdout(io.StringIO()):
-        for statement in slicing.needed([*exercise.chapter, *exercise.solution], "\n".join(wanted)):
+        for statement in slicing.needed([*exercise.chapter, *exercise.solution], exercise.key_code):
             exec(statement, solved)
         return make_key(exercise, solved)
 
@@ -142,7 +140,8 @@ def _slips(part: Part, right: Array) -> list[Entry]:
     """The wrong answers that any number invites: a near miss, the wrong sign, and the wrong unit."""
     near = "That is close, but not close enough. The cause may be early rounding, or a slip in your method."
     slips = [_entry(part, right, near, widened=NEAR_MISS)]
-    [value], [tolerance] = right.tolist(), _entry(part, right, "")["within"]
+    [value] = right.tolist()
+    [tolerance] = _entry(part, right, "")["within"]
     if abs(value) <= tolerance:
         return slips  # any multiple of zero is zero
 

@@ -1,15 +1,12 @@
 """The object ``practice`` in a chapter's notebook. It carries its exercises with it, so it needs no other file."""
 
-import base64
 import html
-import json
 import sys
-import zlib
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from astrobook.course import diagnosis
+from astrobook.course import diagnosis, public
 from astrobook.practice import keys
 from astrobook.practice.checking import Verdict, judge
 from astrobook.practice.exercise import Exercise, from_plain, to_plain
@@ -21,10 +18,6 @@ _OUTDATED = "The cell that sets it stopped at an error. Mend that cell, and run 
 @dataclass(frozen=True, repr=False)
 class Result:
     verdicts: list[Verdict]
-
-    @property
-    def passed_all(self) -> bool:
-        return all(verdict.right for verdict in self.verdicts)
 
     def __repr__(self) -> str:
         lines = [f"{_headline(each)} {each.message}{_reply(each)}".rstrip() for each in self.verdicts]
@@ -87,11 +80,11 @@ class Practice:
 
 def pack(exercises: list[Exercise]) -> str:
     """The exercises as one line of text, which a notebook can carry in a cell without showing their solutions."""
-    return base64.b64encode(zlib.compress(json.dumps(to_plain(exercises)).encode(), 9)).decode()
+    return public.pack(to_plain(exercises))
 
 
 def load_exercises(packed: str) -> Practice:
-    practice = Practice(from_plain(json.loads(zlib.decompress(base64.b64decode(packed)))))
+    practice = Practice(from_plain(public.unpack(packed)))
     if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
         shell.input_transformers_cleanup.append(practice._skip_untouched_starter)
         shell.events.register("post_run_cell", lambda result: practice._note_outdated(shell.user_ns, result))

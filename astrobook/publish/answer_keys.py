@@ -17,10 +17,11 @@ from astrobook.sources import Page
 class AnswerKeys:
     """The keys of one page. They depend on its prose, which holds the wrong answers, as well as on its code."""
 
-    def __init__(self, page: Page, cache_dir: Path) -> None:
-        notebook = page.read()
+    def __init__(self, page: Page, notebook: NotebookNode, cache_dir: Path) -> None:
+        solved = solved_exercises(page, notebook)
+        self.exercises = [exercise for _, exercise in solved]
         self._requests = []
-        for index, exercise in solved_exercises(page, notebook):
+        for index, exercise in solved:
             plain = json.dumps(to_plain([replace(exercise, starter="", solution=(), chapter=())]))
             # Without an import statement, which would add a variable to the page.
             source = f"__import__('astrobook.practice.keys').practice.keys.print_key({plain!r}, globals())"

@@ -41,7 +41,7 @@ def execute_pages(pages: list[Page], cache_dir: Path) -> None:
         # Before the cache is asked, since a change to the prose alone leaves the stored outputs valid.
         if faults := pins.faults(notebook):
             raise BuildError("\n".join([f"{page.path.name} quotes numbers that its pins do not vouch for:", *faults]))
-        keys = AnswerKeys(page, cache_dir)
+        keys = AnswerKeys(page, notebook, cache_dir)
         if "kernelspec" in notebook.metadata and not (keys.are_stored and _is_stored(notebook, cache)):
             keys.add_cells(notebook)
             pending.append((page, notebook, keys))

@@ -11,10 +11,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from astrobook.practice import slicing
-from astrobook.practice.exercise import CHOICE, CODE, DEFAULT_TOLERANCE, NUMBER, Exercise, Mistake, Option, Part
+from astrobook.practice.exercise import CHOICE, CODE, DEFAULT_TOLERANCE, NUMBER, Exercise, Mistake, Part
 from astrobook.practice.starter import make_starter
 from astrobook.publish import questions
 from astrobook.publish.directives import directives, split_options
+from astrobook.publish.pins import is_removed
 from astrobook.sources import BuildError, Page
 
 if TYPE_CHECKING:
@@ -49,9 +50,10 @@ def read_part(kind: str, name: str, content: str) -> Part:
         raise ValueError(f"{name} may have the options {PART_OPTIONS[kind]}; got {unknown}.")
     if kind == CHOICE:
         prompt, items = questions.read_question(body)
-        return Part(kind, name, prompt, options=tuple(Option(item.text, item.reply, item.right) for item in items))
+        return Part(kind, name, prompt, options=tuple(items))
 
-    if not re.fullmatch(r"\d+(\.\d+)?%?", within := options.get("within", DEFAULT_TOLERANCE)):
+    within = options.get("within", DEFAULT_TOLERANCE)
+    if not re.fullmatch(r"\d+(\.\d+)?%?", within):
         raise ValueError(f":within: of {name} must be an amount or a percentage, such as 0.05 or 5%; got {within!r}.")
     prompt, *mistakes = _MISTAKE.split(body)
     if not prompt.strip():
@@ -88,7 +90,7 @@ def _walk(notebook: "NotebookNode") -> Iterator[tuple[int, Exercise]]:
         if cell.cell_type == "code":
             if solution is not None:
                 solution.append(cell)
-            elif not _is_removed(cell):
+            elif not is_removed(cell):
                 chapter.append(cell.source)
             continue
         for name, _, content in directives(cell.source):
@@ -109,7 +111,7 @@ def _read_exercise(content: str, chapter: list[str]) -> Exercise:
 
 
 def _with_solution(exercise: Exercise, cells: list["NotebookNode"]) -> Exercise:
-    starter = make_starter([cell.source for cell in cells if not _is_removed(cell)])
+    starter = make_starter([cell.source for cell in cells if not is_removed(cell)])
     in_starter = slicing.bound_names(starter)
     for part in exercise.parts:
         if part.kind == CODE and part.name not in in_starter:
@@ -117,7 +119,7 @@ def _with_solution(exercise: Exercise, cells: list["NotebookNode"]) -> Exercise:
     if starter and not in_starter & {part.name for part in exercise.parts}:
         raise ValueError(f"The starter code of {exercise.label} must set one of its answers; got {sorted(in_starter)}.")
     # A removed cell may compute an answer out of sight. Its pins would mean nothing outside the build.
-    solution = [_without_pins(cell.source) if _is_removed(cell) else cell.source for cell in cells]
+    solution = [_without_pins(cell.source) if is_removed(cell) else cell.source for cell in cells]
     return replace(exercise, starter=starter, solution=tuple(solution))
 
 
@@ -147,7 +149,3 @@ def _read_mistake(source: str) -> Mistake:
 
 def _unindented(item: str) -> str:
     return re.sub(r"(?m)^ {1,3}", "", item).strip()
-
-
-def _is_removed(cell: "NotebookNode") -> bool:
-    return "remove-cell" in cell.metadata.get("tags", [])

@@ -27,13 +27,12 @@ from astrobook.publish import (
     stock_command,
     typography,
 )
-from astrobook.publish.launch import Launcher
+from astrobook.publish.launch import cached_launcher
 from astrobook.publish.python_in_page import install
 from astrobook.sources import BuildError
 
 HERE = Path(__file__).parent
 logger = logging.getLogger(__name__)
-_launcher = cache(Launcher.of)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -143,7 +142,7 @@ _assignments = cache(notebooks.assignment_notebooks)
 
 def _link_assignments(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Resolve links written ``assignment:NAME``, ``assignment-binder:NAME`` and ``assignment-colab:NAME``."""
-    launcher = _launcher(Path(app.srcdir))
+    launcher = cached_launcher(Path(app.srcdir))
     services = {"assignment-binder": launcher.binder, "assignment-colab": launcher.colab}
     for link in list(doctree.findall(nodes.reference)):
         scheme, _, name = link.get("refuri", "").partition(":")
@@ -170,7 +169,7 @@ def _add_buttons(app: Sphinx, pagename: str, template: str, context: dict[str, A
     file = f"{pagename.rpartition('/')[2]}.ipynb"
     if "kernelspec" not in app.env.metadata.get(pagename, {}) or not _download(app, file).exists():
         return
-    launcher, download = _launcher(Path(app.srcdir)), context["pathto"](f"notebooks/{file}", 1)
+    launcher, download = cached_launcher(Path(app.srcdir)), context["pathto"](f"notebooks/{file}", 1)
     buttons = [
         ("Binder", launcher.binder(file), "Run this page on Binder", "fa-rocket"),
         ("Colab", launcher.colab(file), "Run this page on Google Colab", "fa-play"),

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from urllib.parse import quote
 
@@ -59,3 +60,7 @@ class Launcher:
             f"No Colab buttons, since this copy has not seen the branch {COLAB_BRANCH} of {self.source.url}. "
             "Its Pages workflow makes that branch, and a site with the buttons. For them here, run git fetch after it."
         )
+
+
+# For Sphinx, which asks at every page and exercise. Finding the addresses runs git.
+cached_launcher = cache(Launcher.of)

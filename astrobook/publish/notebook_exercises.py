@@ -7,7 +7,6 @@ from string import ascii_lowercase
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from astrobook.practice import slicing
 from astrobook.practice.exercise import CHOICE, NUMBER, Exercise, Part
 from astrobook.practice.notebook import pack
 from astrobook.publish import exercises
@@ -45,8 +44,8 @@ def loading_cell(page_exercises: Iterable[Exercise], resolve: Callable[[str], st
 
 def work_cells(exercise: Exercise) -> list[NotebookNode]:
     """The starter code, if there is any, and a cell that takes the other answers and checks them all."""
-    in_starter = slicing.bound_names(exercise.starter)
-    lines = [f"{part.name} = ...  # {_what_to_type(part)}" for part in exercise.parts if part.name not in in_starter]
+    typed = [part for part in exercise.parts if part not in exercise.parts_in_starter]
+    lines = [f"{part.name} = ...  # {_what_to_type(part)}" for part in typed]
     lines.append(f'practice.check("{exercise.label}")')
     return [new_code_cell(source) for source in (exercise.starter, "\n".join(lines)) if source]
 

@@ -56,7 +56,7 @@ def faults(notebook: "NotebookNode") -> list[str]:
     return found
 
 
-def _is_removed(cell: "NotebookNode") -> bool:
+def is_removed(cell: "NotebookNode") -> bool:
     return "remove-cell" in cell.metadata.get("tags", [])
 
 
@@ -67,7 +67,7 @@ def _text(notebook: "NotebookNode") -> str:
         if cell.cell_type == "markdown":
             prose = _ANSWER_CODE.sub("", cell.source)
             parts.append(re.sub(r"(?m)^ +> ", "", prose))  # a reply may break its line anywhere
-        elif not _is_removed(cell):
+        elif not is_removed(cell):
             options = cell.metadata.get("mystnb", {})
             parts += [options.get("image", {}).get("alt", ""), options.get("figure", {}).get("caption", "")]
             parts += re.findall(r"  # .*", cell.source)
@@ -85,7 +85,7 @@ def _nodes(notebook: "NotebookNode") -> Iterator[tuple["NotebookNode", ast.AST]]
 def _quoted(notebook: "NotebookNode") -> Iterator[str]:
     for cell, call in _nodes(notebook):
         if isinstance(call, ast.Call) and (name := getattr(call.func, "id", "")) in ("pin", "given"):
-            if not _is_removed(cell):
+            if not is_removed(cell):
                 raise ValueError(f"{ast.unparse(call)} must be in a cell tagged remove-cell.")
             yield from map(ast.literal_eval, call.args[:1] if name == "pin" else call.args)
 
@@ -96,5 +96,5 @@ def _inputs(notebook: "NotebookNode") -> set[float]:
         node.value
         for cell, node in _nodes(notebook)
         if isinstance(node, ast.Constant) and isinstance(node.value, float)
-        if not _is_removed(cell) and "figure" not in cell.metadata.get("mystnb", {})
+        if not is_removed(cell) and "figure" not in cell.metadata.get("mystnb", {})
     }

@@ -13,7 +13,6 @@ from astrobook.practice.exercise import CHOICE, Exercise, Part
 from astrobook.practice.keys import Key
 from astrobook.publish import exercises
 from astrobook.publish.answer_keys import AnswerKeys
-from astrobook.publish.questions import Item
 from astrobook.publish.replies import Replying
 from astrobook.sources import pages
 
@@ -27,7 +26,7 @@ class Answer(Replying):
         part = exercises.read_part(self.name, self.arguments[0], body + "\n")
         box = division(part.kind, division("prompt", *self._parse(part.prompt)))
         if part.kind == CHOICE:
-            box += self._list([Item(each.text, each.reply, each.right) for each in part.options], "loweralpha")
+            box += self._list(list(part.options), "loweralpha")
         box += [division("reply", *self._parse(mistake.reply)) for mistake in part.mistakes]
         return box
 
@@ -70,7 +69,7 @@ def boxes(app: Sphinx, document: nodes.Element) -> list[Box]:
 
 
 def division(name: str, *children: nodes.Node) -> nodes.container:
-    return nodes.container("", *children, classes=name.split(), is_div=True)
+    return nodes.container("", *children, classes=[name], is_div=True)
 
 
 def starter_code(exercise: Exercise) -> nodes.literal_block:
@@ -81,6 +80,7 @@ def starter_code(exercise: Exercise) -> nodes.literal_block:
 def _known(root: Path, cache_dir: Path) -> dict[str, tuple[Exercise, Key]]:
     known: dict[str, tuple[Exercise, Key]] = {}
     for page in pages(root):
-        keys = AnswerKeys(page, cache_dir).read()
-        known |= {exercise.label: (exercise, keys[exercise.label]) for exercise in exercises.read_exercises(page)}
+        answer_keys = AnswerKeys(page, page.read(), cache_dir)
+        keys = answer_keys.read()
+        known |= {exercise.label: (exercise, keys[exercise.label]) for exercise in answer_keys.exercises}
     return known

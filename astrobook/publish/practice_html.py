@@ -8,11 +8,10 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from astrobook.practice import slicing
 from astrobook.practice.browser import absent
 from astrobook.practice.exercise import CHOICE, CODE, NUMBER, Part, to_plain
 from astrobook.publish import exercises, practice, replies
-from astrobook.publish.launch import Launcher
+from astrobook.publish.launch import cached_launcher
 from astrobook.publish.practice import Box, division
 from astrobook.publish.replies import html
 
@@ -51,11 +50,14 @@ def _arrange_part(box: Box, part: Part, node: nodes.Element) -> None:
         replies.make_form(node, prompt)
         return
     prompt["ids"].append(f"{box.exercise.label}-{part.name}")
-    notes = [f"A number, {exercises.precision(part)}."] * (part.kind == NUMBER)
-    if part.name in slicing.bound_names(box.exercise.starter):
+    notes = []
+    data = {"name": part.name}
+    if part.kind == NUMBER:
+        notes.append(f"A number, {exercises.precision(part)}.")
+        data |= {"unit": part.unit, "key": json.dumps(box.key[part.name])}
+    if part in box.exercise.parts_in_starter:
         where = "Give this in the code below, as" if part.kind == CODE else "In the code below, it is"
         notes.append(f"{where} <code>{escape(part.name)}</code>.")
-    data = {"name": part.name, "unit": part.unit, "key": json.dumps(box.key[part.name]) * (part.kind == NUMBER)}
     node.insert(1, html(f'<p class="asked"{_attributes(data)}>{" ".join(notes)}</p>'))
 
 
@@ -63,7 +65,7 @@ def _add_starter(app: Sphinx, box: Box, docname: str) -> None:
     page = docname.rpartition("/")[2]
     to_root = "../" * docname.count("/")
     notebook = f'<a class="download" href="{to_root}notebooks/{escape(page)}.ipynb">this page\'s notebook</a>'
-    if binder := Launcher.of(Path(app.srcdir)).binder(f"{page}.ipynb"):
+    if binder := cached_launcher(Path(app.srcdir)).binder(f"{page}.ipynb"):
         notebook += f' (or <a href="{escape(binder)}">open it on Binder</a>)'
 
     if missing := absent.needed_by(box.exercise):
@@ -99,8 +101,7 @@ def _fold_hints(hints: nodes.Element) -> None:
 
 def _fold_checklist(checklist: nodes.Element) -> None:
     for point in checklist[0]:
-        point[0].insert(0, html('<label><input type="checkbox" autocomplete="off"><span>'))
-        point[0].append(html("</span></label>"))
+        replies.make_label(point[0], '<input type="checkbox" autocomplete="off">')
     checklist.insert(0, html("<details><summary>Afterwards: tick what your answer contains</summary>"))
     checklist.append(html("</details>"))
 

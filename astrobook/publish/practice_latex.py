@@ -64,6 +64,7 @@ def _answer(box: Box, part: Part, replies: list[nodes.Element]) -> list[nodes.No
 
 
 def _printed(value: float) -> str:
+    """Three significant figures, or every digit of a number that would otherwise need an exponent."""
     rounded = round(value, 9) + 0.0  # or a zero might be printed as −3e-17
     digits = f"{rounded:,.0f}" if abs(rounded) >= 1000 else f"{rounded:.3g}"
     return digits.replace("-", "−")

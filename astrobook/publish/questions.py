@@ -4,20 +4,12 @@ The site and the PDF (``replies.py``) and the notebooks (``notebooks.py``) all s
 """
 
 import re
-from dataclasses import dataclass
+
+from astrobook.practice.exercise import Item
 
 _OPTION = re.compile(r"^- \[([ x])\] ", re.MULTILINE)
 _TASK = re.compile(r"^(\d+)\. ", re.MULTILINE)
 _FORMULA = re.compile(r"\$[^$]+\$")
-
-
-@dataclass(frozen=True)
-class Item:
-    """An option or a task, and what the reader is told afterwards. Both are Markdown."""
-
-    text: str
-    reply: str
-    right: bool = False
 
 
 def read_question(body: str) -> tuple[str, list[Item]]:

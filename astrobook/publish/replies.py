@@ -22,7 +22,8 @@ class Replying(SphinxDirective):
             raise self.error(str(error)) from None
         box["key"] = f"{self.env.docname.rpartition('/')[2]}-asks-{self.env.new_serialno('asks')}"
         # The reader's choice is remembered under this, so it is forgotten if the question changes.
-        box["digest"] = hashlib.sha256(" ".join(" ".join(self.content).split()).encode()).hexdigest()[:12]
+        words = " ".join(self.content).split()
+        box["digest"] = hashlib.sha256(" ".join(words).encode()).hexdigest()[:12]
         return [box]
 
     def _box(self, body: str) -> nodes.Element:
@@ -75,12 +76,16 @@ def make_form(box: nodes.Element, prompt: nodes.Element) -> None:
     options, key = box[-1], box["key"]
     prompt["ids"].append(key)
     for option in options:
-        label = option[0]
-        label.insert(0, html(f'<label><input type="radio" name="{key}"><span>'))
-        label.append(html("</span></label>"))
+        make_label(option[0], f'<input type="radio" name="{key}">')
     form = f'<form role="radiogroup" aria-labelledby="{key}" autocomplete="off" data-digest="{box["digest"]}">'
     box.insert(len(box) - 1, html(form))
     box.append(html("</form>"))
+
+
+def make_label(paragraph: nodes.Element, control: str) -> None:
+    """Put the HTML of ``control`` before the paragraph's text, and make that text its label."""
+    paragraph.insert(0, html(f"<label>{control}<span>"))
+    paragraph.append(html("</span></label>"))
 
 
 def _make_folds(box: nodes.Element) -> None:

@@ -24,6 +24,9 @@ from astrobook.sources import Page
 
 matplotlib.use("agg")
 
+SAFE_MARGIN = 4.5  # standard deviations, beyond which correct work fails under a few seeds in a million
+NO_SPREAD = 1e-12  # a standard deviation this small is only rounding
+
 
 def run(exercise, code, seed=None):
     """The variables after ``code``, and whether it drew random numbers. A ``seed`` changes all of its own seeds."""
@@ -34,10 +37,8 @@ def run(exercise, code, seed=None):
         is_number = isinstance(given, int | np.integer)
         return default_rng([seed, given] if seed is not None and is_number else given)
 
-    wanted = [code, *(part.probe for part in exercise.parts)]
-    wanted += [mistake.expression for part in exercise.parts for mistake in part.mistakes]
     with redirect_stdout(io.StringIO()):
-        for statement in slicing.needed(exercise.chapter, "\n".join(wanted)):
+        for statement in slicing.needed(exercise.chapter, f"{code}\n{exercise.key_code}"):
             exec(statement, variables)
         # A student may also draw from the chapter's generator, in any state.
         generators = [name for name, value in variables.items() if isinstance(value, np.random.Generator)]
@@ -52,9 +53,7 @@ def run(exercise, code, seed=None):
 
 def working(exercise):
     """The statements of the solution that lead to its answers, right and wrong."""
-    wanted = [part.probe or part.name for part in exercise.parts]
-    wanted += [mistake.expression for part in exercise.parts for mistake in part.mistakes]
-    return "\n".join(slicing.needed(exercise.solution, "\n".join(wanted)))
+    return "\n".join(slicing.needed(exercise.solution, exercise.key_code))
 
 
 def computed_parts(exercise):
@@ -99,7 +98,7 @@ def margins(exercise, key, seeds):
         right = key[name][0]
         room = right["within"] - abs(np.mean(values, axis=0) - right["values"])
         spread = np.std(values, axis=0, ddof=1)
-        found[name] = float(np.min(room / np.maximum(spread, 1e-12))), float(spread.max())
+        found[name] = float(np.min(room / np.maximum(spread, NO_SPREAD))), float(spread.max())
     return found
 
 
@@ -121,9 +120,10 @@ def report(exercise, n_seeds):
         faults += [f"the starter passes {name}" for name in passed_by_the_starter(exercise, key)]
     if is_random and n_seeds > 1:
         for name, (margin, spread) in margins(exercise, key, range(1, n_seeds + 1)).items():
-            if spread > 1e-12:
+            if spread > NO_SPREAD:
                 print(f"  {name} is random, with a standard deviation of {spread:.2g} and a margin of {margin:.1f}")
-            faults += [f"{name} needs a margin of 4.5 standard deviations"] * (margin < 4.5)
+            if margin < SAFE_MARGIN:
+                faults.append(f"{name} needs a margin of {SAFE_MARGIN} standard deviations")
     for fault in faults:
         print("FAULT:", fault)
 

@@ -44,7 +44,8 @@ def njit(function: Any = None, **options: Any) -> Any:
         if not all(map(_is_flat, arguments)):
             return function(*arguments)
         copies: list[tuple[np.ndarray, np.ndarray]] = []
-        result = _translated(function)([_for_javascript(argument, copies) for argument in arguments])
+        converted = [_for_javascript(argument, copies) for argument in arguments]
+        result = _translated(function)(converted)
         for array, copy in copies:
             array[:] = copy
         return tuple(result) if hasattr(result, "to_py") else result
@@ -59,7 +60,9 @@ def _translated(function: Callable[..., Any]) -> Callable[[list[Any]], Any]:
 
     from astrobook.explore._translate.program import translate_kernel
 
-    return run_js(_CALLER)(run_js(translate_kernel(function)))
+    translation = run_js(translate_kernel(function))
+    make_caller = run_js(_CALLER)
+    return make_caller(translation)
 
 
 def _is_flat(value: Any) -> bool:

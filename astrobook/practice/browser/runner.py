@@ -38,8 +38,9 @@ class Output(io.TextIOBase):
 
     def write(self, text: str) -> int:
         if text and self._room >= 0:
-            ending = f"\n[The output stops here, after {MAX_OUTPUT:,} characters.]\n" * (len(text) > self._room)
-            self._show(text[: self._room] + ending, "")
+            self._show(text[: self._room], "")
+            if len(text) > self._room:
+                self._show(f"\n[The output stops here, after {MAX_OUTPUT:,} characters.]\n", "")
             self._room -= len(text)
         return len(text)
 
@@ -79,14 +80,11 @@ def run(page_json: str, label: str, code: str, check: bool, show: Show) -> str:
 
     verdicts = []
     if check:
-        in_starter = slicing.bound_names(exercise.starter)
-        parts = [part for part in exercise.parts if part.kind != CHOICE and part.name in in_starter]
+        parts = [part for part in exercise.parts_in_starter if part.kind != CHOICE]
         # After an error, the answers that were reached before it still deserve a verdict.
         parts = [part for part in parts if not error or variables.get(part.name, ...) is not ...]
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             verdicts = [asdict(judge(part, variables, lambda: page["keys"][label])) for part in parts]
-    for verdict in verdicts:
-        verdict["value"] = verdict["value"] if verdict["right"] else None  # a wrong one may be NaN, which JSON lacks
     return json.dumps({"error": error, "verdicts": verdicts})
 
 
@@ -108,7 +106,8 @@ def _prepare(exercise: Exercise, code: str, variables: dict[str, Any]) -> None:
 
 def _unexpected_symbols(exercise: Exercise, code: str, variables: dict[str, Any]) -> list[str]:
     """The chapter's symbols that code with no algebra in it has picked up, as U0 often is in place of a number."""
-    if "sympy" in " ".join(slicing.needed(exercise.chapter, exercise.filled_starter)) + exercise.starter:
+    setup = slicing.needed(exercise.chapter, exercise.filled_starter)
+    if any("sympy" in source for source in [*setup, exercise.starter]):
         return []
     return sorted(name for name in slicing.read_names(code) if getattr(variables.get(name), "is_Symbol", False) is True)
 
