@@ -10,6 +10,7 @@ from astrolib._li_rinzel import CalciumTrace, LiRinzel, li_rinzel_trace
 from astrolib._loop import LoopTrace, close_loop
 from astrolib._pairs import PairCounts, Pairs, TrialPairs, classify_pairs, count_pairs, paired_pulse_ratio
 from astrolib._parameters import DEPRESSING, FACILITATING, Astrocyte, Synapse
+from astrolib._recordings.amplitudes import Amplitudes
 from astrolib._recordings.fitting.fit import SynapseFit, fit_synapse
 from astrolib._recordings.measuring.measure import measure_amplitudes
 from astrolib._recordings.reading.readers import read_amplitudes, read_calcium, read_spike_times
@@ -25,6 +26,7 @@ __version__ = "1.1.0"
 __all__ = [
     "DEPRESSING",
     "FACILITATING",
+    "Amplitudes",
     "Astrocyte",
     "AstrocyteTrace",
     "CalciumTrace",

@@ -7,6 +7,7 @@ import numpy as np
 
 from astrolib._checks import Array
 from astrolib._optional import needs
+from astrolib._recordings.prefixes import conversion_factor
 
 if TYPE_CHECKING:
     import pandas
@@ -48,6 +49,38 @@ class Amplitudes(dict[str, tuple[Array, Array]]):
         heading = f"amplitude ({self.unit})" if self.unit else "amplitude"
         return pandas.DataFrame(rows, columns=["sweep", "pulse", "time (s)", heading])
 
+    def __or__(self, other: Any) -> Any:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        joined = Amplitudes(self, self.unit, self._starts)
+        joined |= other
+        return joined
+
+    def __ior__(self, other: Any) -> "Amplitudes":
+        if not isinstance(other, Amplitudes):  # A plain dict replaces the sweeps that it names.
+            self.update(other)
+            return self
+        factor = 1.0
+        if self.unit and other.unit:
+            known_factor = conversion_factor(other.unit, self.unit)
+            if known_factor is None:
+                raise ValueError(
+                    f"Amplitudes can be joined only in units of one kind; got {self.unit} and {other.unit}."
+                )
+            factor = known_factor
+        else:
+            self.unit = None
+
+        number = len(self)
+        for stimuli, amplitudes in list(other.values()):
+            number += 1
+            while f"sweep {number}" in self:
+                number += 1
+            self[f"sweep {number}"] = (stimuli, factor * amplitudes)
+            # The two may have different clocks, so the start of a joined sweep is not known.
+            self._starts.pop(f"sweep {number}", None)
+        return self
+
     def _has_starts(self) -> bool:
         return all(name in self._starts for name in self)
 
@@ -57,7 +90,8 @@ def on_one_clock(name: str, measured: Amplitudes) -> tuple[Array, Array]:
     if not measured._has_starts():
         raise ValueError(
             f"{name} must say when each of its sweeps started. Pass the whole result of read_sweeps to "
-            "measure_amplitudes, or give that function starts=, in s."
+            "measure_amplitudes, or give that function starts=, in s. For a cell that is in several files, pass a "
+            "list of them to read_sweeps."
         )
     # The empty arrays let this work when every sweep has been deleted.
     times = [measured._starts[sweep] + stimuli for sweep, (stimuli, _) in measured.items()]

@@ -1,36 +1,51 @@
-"""Responses that come early or late: latency grows during a train, and jitters from sweep to sweep."""
+"""Line up responses that come early or late, since the latency jitters from one sweep to the next."""
 
 import numpy as np
 
-from astrolib._checks import Array
-from astrolib._recordings.measuring.shape import Shape, fit_shape, peel, windows
+from astrolib._checks import Array, Indices
+from astrolib._recordings.measuring.curve import Curve
+
+LEEWAY = 0.0025  # s. A response may come this much earlier or later than usual. Beyond that, it is some other event.
+# A response is shifted only if that leaves less than this fraction of the squared error. Without such a rule, a
+# failure would be shifted until it matched a bump in the noise, and would no longer measure zero on average.
+SHIFT_GAIN = 0.7
 
 
-def aligned(t: Array, sweep: Array, stimuli: Array, shape: Shape, reach: float, leeway: float) -> Array:
-    """The stimuli, each moved by up to ``leeway`` × ``reach`` to where its response fits best."""
-    shifts = np.linspace(-1, 1, 41) * min(leeway * reach, np.diff(stimuli).min(initial=np.inf) / 4)
-    (amplitudes, ground, _), moved = peel(t, sweep, stimuli, shape, reach), stimuli.copy()
-    for k, (onset, part) in enumerate(windows(t, sweep, stimuli, shape, reach)):
-        if not np.isnan(amplitudes[k]):
-            rest, tried = sweep[part] - ground[part], shape(t[part] - onset - shifts[:, None, None])
-            tried -= tried.mean(axis=1, keepdims=True)
-            misses = len(rest) * rest.var() - (tried @ rest) ** 2 / (tried**2).sum(axis=1).clip(1e-9)
-            # A shift that gains little has only fitted the noise, and would make a failure look like a response.
-            moved[k] += shifts[misses.argmin()] * (misses.min() < 0.7 * misses[len(shifts) // 2])
-    return moved
+def best_shifts(ages: Array, responses: Array, curve: Curve) -> Indices:
+    """For each row of ``responses``, how many samples later than ``curve`` it comes."""
+    step = ages[1] - ages[0]
+    most = round(LEEWAY / step)
+    shifts = np.arange(-most, most + 1)
+    time_to_peak = curve.peak - curve.onset
+    near_rise = (ages > curve.onset - LEEWAY - time_to_peak) & (ages < curve.peak + LEEWAY + time_to_peak)
+
+    shapes = curve(ages[near_rise] - step * shifts[:, None])
+    errors = _squared_errors(responses[:, near_rise], shapes)
+    clearly_better = errors.min(axis=1) < SHIFT_GAIN * errors[:, most]
+    return np.where(clearly_better, shifts[errors.argmin(axis=1)], 0)
 
 
-def follow(
-    t: Array, sweeps: Array, groups: list[list[int]], stimuli: list[Array], shape: Shape, reach: float
-) -> tuple[list[Array], Shape]:
-    """Align the mean of each group of sweeps, and then single responses. If many move, ``shape`` was a blur: refit."""
-    shared = dict(enumerate(stimuli))
-    for rows in groups:
-        shared |= dict.fromkeys(rows, aligned(t, sweeps[rows].mean(axis=0), stimuli[rows[0]], shape, reach, 0.25))
-    best = list(shared.values())
-    for _ in range(4):
-        moved = [aligned(t, sweep, own, shape, reach, 0.6) for sweep, own in zip(sweeps, best, strict=True)]
-        if np.mean(np.concatenate(moved) != np.concatenate(stimuli)) < 0.1:
-            break
-        stimuli, best, shape = moved, moved, fit_shape(t, list(zip(sweeps, moved, strict=True)), shape)[0]
-    return best, shape
+def shifted(responses: Array, shifts: Indices) -> Array:
+    """The responses, each moved earlier by its shift. The samples that this leaves empty are NaN."""
+    most = np.abs(shifts).max()
+    padded = np.pad(responses, [(0, 0), (most, most)], constant_values=np.nan)
+    columns = most + shifts[:, None] + np.arange(responses.shape[1])
+    return np.take_along_axis(padded, columns, axis=1)
+
+
+def _squared_errors(responses: Array, shapes: Array) -> Array:
+    """For each response and each shape, the squared error of the best fit of a level plus a multiple of the shape.
+
+    These are the sums of a straight-line regression of the response on the shape, over the recorded samples.
+    """
+    recorded = ~np.isnan(responses)
+    n_samples = recorded.sum(axis=1, keepdims=True).clip(min=1)
+    means = np.nansum(responses, axis=1, keepdims=True) / n_samples
+    centred = np.nan_to_num(responses - means)
+
+    response_squares = np.sum(centred**2, axis=1, keepdims=True)
+    shape_squares = recorded @ (shapes**2).T - (recorded @ shapes.T) ** 2 / n_samples
+    products = centred @ shapes.T
+    # A shape that is flat wherever the response was recorded explains nothing.
+    explained = products**2 / np.where(shape_squares > 1e-6, shape_squares, np.inf)
+    return response_squares - explained

@@ -9,90 +9,134 @@ from numpy.typing import ArrayLike
 from astrolib import _checks as check
 from astrolib._checks import Array
 from astrolib._optional import needs
-from astrolib._packing import holds_several
-from astrolib._recordings.measuring import artefacts
-from astrolib._recordings.measuring.latency import follow
-from astrolib._recordings.measuring.shape import fit_shape, near, peel
-from astrolib._units import unit_of
+from astrolib._recordings.amplitudes import Amplitudes
+from astrolib._recordings.measuring import doubts
+from astrolib._recordings.measuring.arguments import Sweeps, checked_stimuli, checked_sweeps, is_neo_event
+from astrolib._recordings.measuring.background import remove_background
+from astrolib._recordings.measuring.curve import Curve
+from astrolib._recordings.measuring.faults import Fault, Kind, fault_during, leave_out_faults
+from astrolib._recordings.measuring.peeling import peel
+from astrolib._recordings.measuring.plain import read_plainly
+from astrolib._recordings.measuring.stimuli import find_stimuli
+from astrolib._recordings.measuring.traces import Traces
+from astrolib._recordings.measuring.typical import find_typical
+from astrolib._recordings.reading.recording import Recording
 
 
 def measure_amplitudes(
-    t: ArrayLike, sweeps: ArrayLike, stimuli: Any = None, *, blank: float = 0.001, plot: bool = False
-) -> dict[str, tuple[Array, Array]]:
-    """Measure the response to each stimulus of each sweep, ready for `fit_synapse`.
+    t: ArrayLike | Recording,
+    sweeps: ArrayLike | None = None,
+    stimuli: Any = None,
+    *,
+    blank: float = 0.001,
+    window: tuple[float, float] | None = None,
+    starts: ArrayLike | None = None,
+    plot: bool = False,
+) -> Amplitudes:
+    """Measure the response to each stimulus of each sweep, ready for `fit_synapse` or `fit_astrocyte`.
 
-    First, one shape is fitted to the mean sweep. This shape has a latency of up to 30 ms, a rise and two decays. Each
-    response is then measured by scaling the shape to fit the sweep, from just before the response's onset to past its
-    peak. The scaled shape stands on the tails of the earlier responses, and on a constant level that is fitted for
-    that response alone.
+    An amplitude is the height of the top of a response above the baseline just before it, once the tails of the earlier
+    responses have been taken away. A smooth curve, fitted to each pulse's mean response, says where the top is and how
+    the tail goes on. The responses must add up, and begin within 30 ms of their stimuli. Their shape may change during
+    a train, and their latency may jitter by up to 2.5 ms.
 
-    The method therefore assumes that responses add up and keep their shape, although their latency may jitter. If the
-    shape fits poorly, you get a warning.
+    Each pulse's mean amplitude is checked against a plain reading from foot to peak, and you get a warning if the two
+    disagree. You also get one if a response is clipped or hidden by an action potential.
 
     Args:
-        t: Evenly spaced times in s, as `read_sweeps` returns.
-        sweeps: One sweep, or an array with a row for each sweep and a column for each time, as `read_sweeps` returns.
+        t: The whole `Recording` that `read_sweeps` returns, in which case the result keeps its unit and the start of
+            each sweep. Or the times of the samples, in s.
+        sweeps: If ``t`` holds only times, one sweep, or an array with a row for each sweep and a column for each time.
             A sample that is NaN is skipped.
         stimuli: The times of the stimuli in s, on the same clock as ``t``. Give one list for all the sweeps, or a list
-            for each sweep. By default the stimuli are found from their artefacts, which are large jumps that are
-            mostly over within 1 ms.
-        blank: How long a stretch to ignore after each stimulus, in s. Whatever remains of the artefact after that
-            stretch is fitted as an exponential.
-        plot: Whether to draw what was measured over the first 10 sweeps. To see later sweeps, pass ``sweeps[10:]``.
+            for each sweep. A neo ``Event`` is put on that clock if ``t`` is a whole recording. By default the stimuli
+            are found from their artefacts, which are large jumps that are mostly over within 1 ms.
+        blank: How long a stretch to ignore after each stimulus, in s. If the artefact lasts longer, its tail is
+            measured between the end of this stretch and the start of the response, and is taken away.
+        window: The part ``(start, end)`` of each sweep to use, in s. Whatever lies outside is ignored, such as a test
+            pulse or further stimuli.
+        starts: The time at which each sweep started, in s, for a recording that does not say. For a sweep every 10 s,
+            write ``10 * np.arange(len(sweeps))``. Only `fit_astrocyte` and the table of the result use it.
+        plot: Whether to draw what was measured, in two figures. The first has close views of the mean responses, and
+            the second has the first 10 sweeps. To see later sweeps, pass ``t`` and ``sweeps[10:]``.
 
     Returns:
-        A dict that gives a pair of arrays, ``(stimuli, amplitudes)``, for "sweep 1", "sweep 2" and so on. An amplitude
-        is the height of a response's peak, in the unit of the sweeps, and is negative for an inward current. A stimulus
-        that released nothing gives about 0, and a response that was not recorded gives NaN.
+        `Amplitudes`, a dict that gives a pair of arrays, ``(stimuli, amplitudes)``, for "sweep 1", "sweep 2" and so on.
+        An amplitude is in the unit of the sweeps, and is negative for an inward current. A stimulus that released
+        nothing gives about 0. A response that was clipped, hidden by an action potential or not recorded gives NaN.
     """
-    times, traces = check.times("t", t), np.atleast_2d(check.series("sweeps", sweeps, unit_of(sweeps) or "", gaps=True))
-    if traces.shape[1:] != times.shape or len(times) < 20 or not len(traces):
-        raise ValueError(f"sweeps must be sweeps × the {len(times)} times in t (20 or more); got shape {traces.shape}.")
-    if not 0 < (step := float(np.median(np.diff(times)))) <= 0.002:
-        raise ValueError(f"t must be in seconds, with samples at most 2 ms apart; got a step of {step:g}.")
-    trains = _found(times, traces) if stimuli is None else _given(times, stimuli, len(traces))
+    recorded = checked_sweeps(t, sweeps, window, starts)
     blank = check.positive("blank", blank, "s", zero=True)
-    alike: dict[bytes, list[int]] = {}  # sweeps with the same stimuli and the same gaps are averaged
-    for k, train in enumerate(trains):
-        alike.setdefault(train.tobytes() + np.packbits(np.isnan(traces[k])).tobytes(), []).append(k)
-    groups, bare = list(alike.values()), np.where([near(times, own, 3 * step, blank) for own in trains], np.nan, traces)
-    shape, artefact = fit_shape(times, [(bare[rows].mean(axis=0), trains[rows[0]]) for rows in groups])
-    ground, added = np.array([artefacts.tail(times, train, *artefact) for train in trains]), np.empty(traces.shape)
-    bare -= ground
-    reach, amplitudes = max(5 * step, 3 * shape.time_to_peak), {}
-    moved, shape = follow(times, bare, groups, trains, shape, reach)
-    for k, own in enumerate(moved):
-        amplitudes[k], level, added[k] = peel(times, bare[k], own, shape, reach)
-        ground[k] += level
-    # Noise hardly survives being multiplied by itself a little later, and a wrong shape does.
-    (miss, size), lag = np.ma.masked_invalid([traces - ground - added, added]), 1 + int(0.0005 / step)
-    wrong = np.ma.median((miss[:, lag:] * miss[:, :-lag]).mean(axis=1) / (size**2).max(axis=1)) > 0.1**2
-    clear = miss[groups[0]].mean(axis=0).std() < 0.15 * abs(size[groups[0]].mean(axis=0)).max()
-    if wrong or not clear or shape.time_to_peak < max(0.0002, blank - shape.latency) or shape.latency < -0.001:
-        message = "No clear response of one shape was found. Check stimuli and blank, and cut off any test pulse."
-        warnings.warn(f"{message} Look with plot=True.", stacklevel=2)
-    elif shape.latency + shape.time_to_peak / 2 > np.diff(trains[0]).min(initial=np.inf):
-        warnings.warn("The next stimulus comes before a response has risen. Look with plot=True.", stacklevel=2)
-    if plot:
-        with needs("matplotlib", "Plotting the sweeps"):
-            from astrolib._recordings.measuring.figure import draw
-        draw(times, traces[:10], trains[:10], ground[:10], added[:10])
-    return {f"sweep {k + 1}": (train.copy(), amplitudes[k]) for k, train in enumerate(trains)}
+    traces = Traces(recorded.t, recorded.values)
+
+    if stimuli is None:
+        traces.stimuli, unmarked_rows = find_stimuli(traces)
+        trains = [traces.t[columns] for columns in traces.stimuli]
+        about_stimuli = doubts.about_counts(traces)
+    else:
+        trains = checked_stimuli(stimuli, recorded)
+        traces.stimuli = [traces.columns_at(train) for train in trains]
+        unmarked_rows = []
+        clock_is_unknown = is_neo_event(stimuli) and recorded.origins is None
+        about_stimuli = doubts.about_stimuli(traces, blank, clock_is_unknown)
+
+    faults = leave_out_faults(traces, blank, recorded.unit, unmarked_rows)
+    remove_background(traces)
+    readings = read_plainly(traces)
+    typical = find_typical(traces, blank)
+
+    drawing = _new_drawing(recorded, traces, blank) if plot else None
+    amplitudes = np.full((len(trains), traces.n_pulses), np.nan)
+    curves = []
+    for pulse, (epochs, measured) in enumerate(peel(traces, typical.curve)):
+        amplitudes[epochs.rows, pulse] = measured.amplitudes
+        curves.append(measured.curve)
+        if drawing is not None:
+            drawing.add(pulse, epochs, measured)
+    spoiled = _discard_spoiled(amplitudes, faults, traces, typical.curve)
+
+    disagreements = doubts.disagreeing(readings, amplitudes)
+    # One cause often raises several of these doubts, so only the first is told.
+    about_amplitudes = (
+        doubts.about_typical(typical, traces, blank)
+        or doubts.about_disagreement(disagreements)
+        or doubts.about_overlap(amplitudes, curves, traces)
+    )
+    for caution in filter(None, [about_stimuli, *doubts.about_faults(spoiled), about_amplitudes]):
+        warnings.warn(caution, stacklevel=2)
+    if drawing is not None:
+        drawing.draw(amplitudes, disagreements)
+    return _by_sweep(trains, amplitudes, recorded)
 
 
-def _found(t: Array, sweeps: Array) -> list[Array]:
-    """Each sweep's stimuli. Those that differ from the first sweep's by a sample or two are the same."""
-    found = [artefacts.find_stimuli(t, sweep, f"sweep {k}") for k, sweep in enumerate(sweeps, 1)]
-    if len(set(counts := list(map(len, found)))) > 1:
-        warnings.warn(f"The sweeps have {counts} artefacts. If some were missed, give stimuli.", stacklevel=3)
-    return [found[0] if len(own) == counts[0] and np.allclose(own, found[0], 0, 3e-4) else own for own in found]
+def _new_drawing(recorded: Sweeps, traces: Traces, blank: float) -> Any:
+    with needs("matplotlib", "Plotting the sweeps"):
+        from astrolib._recordings.measuring.figure import Drawing
+    return Drawing(recorded, traces, blank)
 
 
-def _given(t: Array, stimuli: Any, n: int) -> list[Array]:
-    trains = [check.times("stimuli", own) for own in (stimuli if holds_several(stimuli) else [stimuli] * n)]
-    if len(trains) != n:
-        raise ValueError(f"stimuli must be one list of times, or one for each of the {n} sweeps; got {len(trains)}.")
-    for own in trains:
-        if not (len(own) and t[0] <= own[0] and own[-1] < t[-1] and (np.diff(own) >= artefacts.BRIEF).all()):
-            raise ValueError(f"stimuli must lie from {t[0]:g} to {t[-1]:g} s, 1 ms or more apart; got {own!s:.80}.")
-    return trains
+def _discard_spoiled(
+    amplitudes: Array, faults: list[list[Fault]], traces: Traces, typical: Curve
+) -> dict[Kind, list[tuple[int, int]]]:
+    """Make an amplitude NaN if a fault falls on the rise of its response. Return the rows and pulses, by the fault."""
+    onset = traces.samples(typical.onset)
+    peak = traces.samples(typical.peak)
+    spoiled: dict[Kind, list[tuple[int, int]]] = {}
+    for row, stimuli in enumerate(traces.stimuli):
+        for pulse, stimulus in enumerate(stimuli):
+            kind = fault_during(faults[row], stimulus + onset, stimulus + peak)
+            if kind is not None:
+                amplitudes[row, pulse] = np.nan
+                spoiled.setdefault(kind, []).append((row, pulse))
+    return spoiled
+
+
+def _by_sweep(trains: list[Array], amplitudes: Array, recorded: Sweeps) -> Amplitudes:
+    names = [f"sweep {number}" for number in range(1, len(trains) + 1)]
+    pairs = [(train.copy(), row[: len(train)].copy()) for train, row in zip(trains, amplitudes, strict=True)]
+    starts = None
+    if recorded.starts is not None:
+        starts = dict(zip(names, recorded.starts.tolist(), strict=True))
+    elif len(names) == 1:  # An unbroken recording is one long sweep, whose own clock is the experiment's.
+        starts = {names[0]: 0.0}
+    return Amplitudes(zip(names, pairs, strict=True), recorded.unit, starts)
