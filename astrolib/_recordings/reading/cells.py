@@ -1,7 +1,12 @@
 """What a cell holds: a number, in any country's spelling, or a mark for a missing value."""
 
+import math
 import re
 from collections.abc import Iterable
+
+import numpy as np
+
+from astrolib._checks import Array
 
 _SIGN = "[-+−]?"  # The last of the three is the typographic minus.
 _EXPONENT = rf"(?:[eE]{_SIGN}\d+)?"
@@ -25,6 +30,8 @@ _TO_PYTHON = {
     ".": str.maketrans("−", "-", "," + _GAPS),
     ",": str.maketrans("−,", "-.", "." + _GAPS),
 }
+# A comma that lacks a digit on one side, as in ",5" or "5,".
+_LOOSE_COMMA = re.compile(r",(?:(?!\d)|(?<!\d,))")
 _MISSING = {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "nd", "n.d.", "none", "null", "missing"}
 
 # What a spreadsheet shows where a formula failed: "#N/A", the German "#NV", "#DIV/0!" or "#NAME?".
@@ -59,7 +66,8 @@ def to_number(cell: str, decimal: str | None) -> float | None:
     mark is not known, such a cell gives None as well.
     """
     if not TWO_READINGS.fullmatch(cell):
-        marks = [".", ","]
+        # Both spellings fit "1,234e-5", whose comma is a decimal mark.
+        marks = [",", "."] if "," in cell else [".", ","]
     elif decimal:
         marks = [decimal]
     else:
@@ -70,16 +78,41 @@ def to_number(cell: str, decimal: str | None) -> float | None:
     return None
 
 
-def proven_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks of those cells that can be read in only one way."""
-    marks = set()
-    for cell in cells:
-        if TWO_READINGS.fullmatch(cell):
-            continue
-        for mark, spelling in _SPELLINGS.items():
-            if mark in cell and spelling.fullmatch(cell):
-                marks.add(mark)
-    return marks
+def quick_numbers(cells: list[str], decimal: str | None) -> Array:
+    """The values of the cells that Python's own ``float`` can read, which is many times quicker than ``to_number``.
+
+    Every finite value is the one that ``to_number`` gives. The other cells are left for that function to decide.
+    """
+    if not _suits_float("|".join(cells), decimal):
+        return np.full(len(cells), np.nan)
+    if decimal == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        return np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        return np.fromiter(map(_float_or_nan, cells), np.float64, len(cells))
+
+
+def _suits_float(text: str, decimal: str | None) -> bool:
+    """Whether the text is free of what ``float`` would accept and ``to_number`` would refuse, or read otherwise."""
+    has_white_space = " " in text or not text.isprintable()
+    if has_white_space or "_" in text:
+        return False
+    if decimal == ".":
+        return True
+    return "." not in text and not _LOOSE_COMMA.search(text)
+
+
+def _float_or_nan(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
+
+
+def proves_mark(cells: Iterable[str], mark: str) -> bool:
+    """Whether any cell has this decimal mark, and can be read in only one way."""
+    return any(mark in cell and _SPELLINGS[mark].fullmatch(cell) and not TWO_READINGS.fullmatch(cell) for cell in cells)
 
 
 def as_text(value: object) -> str:

@@ -2,8 +2,9 @@
 
 import csv
 import re
+from collections.abc import Sequence
 
-from astrolib._recordings.reading.cells import SPREADSHEET_ERROR, is_number, proven_marks
+from astrolib._recordings.reading.cells import SPREADSHEET_ERROR, is_number, proves_mark
 from astrolib._recordings.reading.limits import MAX_CELLS, TOP_ROWS, refuse_over
 
 _NO_SEPARATOR = "\x1f"  # Splitting at a character that files do not contain leaves a single column.
@@ -41,10 +42,13 @@ _SPACED_CELL = re.compile(
 )
 
 
-def split_text(text: str, decimal: str | None, one_column: bool) -> tuple[dict[int, list[str]], str]:
+def split_text(text: str, decimal: str | None, one_column: bool) -> tuple[dict[int, Sequence[str]], str]:
     """The cells of each row by line number, and the separator. ``one_column`` is explained at ``read_sheet``."""
+    lines = text.split("\n")
     # A quotation mark in a comment must not open a quoted cell.
-    lines = [line.replace('"', "") if is_comment(line.lstrip()) else line for line in text.split("\n")]
+    for k, line in enumerate(lines):
+        if '"' in line and is_comment(line.lstrip()):
+            lines[k] = line.replace('"', "")
     if _ATF_SIGNATURE.fullmatch(lines[0]):
         lines[:2] = ["", ""]  # These lines hold the file's version and size, which would pass for data.
         separator = "\t"
@@ -114,7 +118,7 @@ def _commas_are_inside_numbers(lines: list[str], top: list[str], decimal: str | 
         return True
 
     # A header without a comma names one column, unless the user's decimal="." rules out a number such as "12,5".
-    may_separate_thousands = "," not in proven_marks(line.strip() for line in top)
+    may_separate_thousands = not proves_mark(map(str.strip, top), ",")
     if text_lines and (decimal is None or may_separate_thousands):
         return True
 
@@ -132,10 +136,13 @@ def _count_separators(text: str, separator: str) -> int:
     return runs_of_spaces
 
 
-def _split_lines(lines: list[str], separator: str) -> dict[int, list[str]]:
-    """The cells of each row by line number. Blank lines are left out, but rows of empty cells are kept."""
+def _split_lines(lines: list[str], separator: str) -> dict[int, Sequence[str]]:
+    """The cells of each row by line number. Blank lines are left out, but rows of empty cells are kept.
+
+    The rows are tuples, because Python's garbage collector would take seconds to search a million lists over and over.
+    """
     if separator == " ":
-        rows = {number: _split_at_spaces(line) for number, line in enumerate(lines, 1)}
+        rows = {number: tuple(_split_at_spaces(line)) for number, line in enumerate(lines, 1)}
     else:
         rows = _split_as_csv(lines, separator)
     return {number: row for number, row in rows.items() if any(row) or lines[number - 1].strip(" ")}
@@ -146,13 +153,13 @@ def _split_at_spaces(line: str) -> list[str]:
     return [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
 
 
-def _split_as_csv(lines: list[str], separator: str) -> dict[int, list[str]]:
+def _split_as_csv(lines: list[str], separator: str) -> dict[int, tuple[str, ...]]:
     ended_lines = (line.rstrip(" ") + "\n" for line in lines)
     reader = csv.reader(ended_lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows = {}
     try:
         for row in reader:
-            rows[reader.line_num] = [cell.strip() for cell in row]
+            rows[reader.line_num] = tuple(map(str.strip, row))
     except csv.Error as error:
         raise ValueError(f"line {reader.line_num} cannot be split ({error}). Is a quotation mark astray?") from None
     return rows

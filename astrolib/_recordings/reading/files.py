@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,7 +48,7 @@ class Sheet:
         separator: What separates the cells in a text file. It is None for a workbook.
     """
 
-    rows: dict[int, list[str]]
+    rows: Mapping[int, Sequence[str]]
     separator: str | None
 
 

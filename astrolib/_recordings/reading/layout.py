@@ -3,7 +3,8 @@
 import re
 import warnings
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import chain, pairwise
 from typing import Any, TypeAlias
 
 from astrolib._recordings.reading import names
@@ -13,7 +14,7 @@ from astrolib._recordings.reading.files import Sheet
 from astrolib._recordings.reading.limits import MAX_CELLS, TOP_ROWS, refuse_over
 from astrolib._recordings.reading.table import TRAIN_PER_LINE_HINT, Table
 
-Row: TypeAlias = list[str]
+Row: TypeAlias = Sequence[str]
 
 _MAX_HEADER_ROWS = 2  # A header is a row of names, and perhaps a row of units.
 # A row with one of these cells is a row of units. A dash stands under a column that has no unit.
@@ -70,7 +71,7 @@ def from_frame(frame: Any, decimal: str | None) -> Table:
         header[j] = _BRACKETED_ENDING.sub("", header[j]) + " (s)"
 
     values = frame.astype(object).where(frame.notna(), None).to_numpy()
-    rows = [list(map(as_text, row)) for row in values]
+    rows = [tuple(map(as_text, row)) for row in values]
     lines = list(range(1, len(rows) + 1))
     return Table(_by_column(header, rows, len(header)), lines, separator=None, decimal=decimal)
 
@@ -91,7 +92,7 @@ def _without_comments(sheet: Sheet, written: list[int]) -> list[int]:
     return sorted(lines + labelled)
 
 
-def _counting(n: int, first: int = 0) -> Row:
+def _counting(n: int, first: int = 0) -> list[str]:
     """The cells "0", "1", "2" and so on."""
     return [str(k) for k in range(first, first + n)]
 
@@ -101,7 +102,7 @@ def _has_numbered_header(rows: list[Row]) -> bool:
 
     A row that could also be data is read as data, with a warning.
     """
-    if len(rows) < 2 or rows[0] != _counting(len(rows[0])):
+    if len(rows) < 2 or list(rows[0]) != _counting(len(rows[0])):
         return False
     values = [cell for row in rows[1:] for cell in row if not is_missing(cell)]
     if not all(is_number(cell) and "." in cell for cell in values):
@@ -130,7 +131,7 @@ def _first_data_row(rows: list[Row]) -> int:
         if n_numbers[k] == 0 and _is_header_with_time(row):
             return k + 1
     # pandas numbers the columns that have no name, and leaves a blank above its index.
-    if len(rows) > 1 and rows[0] == ["", *_counting(len(rows[0]) - 1)]:
+    if len(rows) > 1 and list(rows[0]) == ["", *_counting(len(rows[0]) - 1)]:
         return 1
     return _first_row_after_text(rows, n_numbers)
 
@@ -232,16 +233,23 @@ def _checked_columns(sheet: Sheet, header: Row, lines: list[int]) -> dict[str, l
         header = ["", *header]  # R gives its row numbers no cell in the header.
     expected_width = len(header) or len(rows[0])
     for line, row in zip(lines, rows, strict=True):
-        _check_width(line, row, expected_width, sheet.separator, has_header=bool(header))
-    padded_header = header + [""] * (width - len(header))
-    return _by_column(padded_header, rows, width)
+        if len(row) != expected_width:
+            _check_width(line, row, expected_width, sheet.separator, has_header=bool(header))
+    return _by_column(_padded(header, width), rows, width)
+
+
+def _padded(row: Row, width: int) -> Row:
+    """The row, with empty cells added if it has fewer than ``width``."""
+    if len(row) >= width:
+        return row
+    return [*row, *[""] * (width - len(row))]
 
 
 def _check_width(line: int, row: Row, width: int, separator: str | None, has_header: bool) -> None:
-    """Refuse a row whose cells may have slipped into the wrong columns."""
+    """Refuse a row of another width than expected, if its cells may have slipped into the wrong columns."""
     if separator == "," and any(row[width:]):
         advice = "If it has decimal commas, save the file with semicolons or tabs between the columns."
-    elif separator == " " and len(row) != width:
+    elif separator == " ":
         advice = "Where spaces separate columns, write NaN for a missing value, and put names with spaces in quotes."
     else:
         return
@@ -250,14 +258,15 @@ def _check_width(line: int, row: Row, width: int, separator: str | None, has_hea
     raise ValueError(f"line {line} has {len(row)} cells where {width} were expected. {advice}")
 
 
-def _by_column(header: Row, rows: list[Row], width: int) -> dict[str, list[str]]:
+def _by_column(header: Row, rows: Sequence[Row], width: int) -> dict[str, list[str]]:
     """The cells of each column. A name that is blank or repeated gains its position, as in "Trace column 3"."""
     uses = Counter(map(names.fold, header))
+    cells = list(chain.from_iterable(_padded(row, width) for row in rows))
     columns = {}
     for j, name in enumerate(header[:width]):
         if not name or uses[names.fold(name)] > 1:
             name = f"{name} column {j + 1}".strip()
-        columns[name] = [row[j] if j < len(row) else "" for row in rows]
+        columns[name] = cells[j::width]
     regions = _imagej_regions(columns.get("Label", []))
     if regions:
         columns.setdefault("region", regions)

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise
@@ -12,7 +12,7 @@ import numpy as np
 
 from astrolib._checks import Array
 from astrolib._recordings.reading import names
-from astrolib._recordings.reading.cells import TWO_READINGS, is_missing, is_number, proven_marks, to_number
+from astrolib._recordings.reading.cells import TWO_READINGS, is_missing, is_number, proves_mark, quick_numbers, to_number
 
 # Advice that several messages share.
 RAW_TRACE_HINT = "A raw trace is for read_sweeps, or for read_calcium."
@@ -62,14 +62,19 @@ class Table:
         """The decimal mark, or None if neither the user nor the file says which mark it is."""
         if self.decimal:
             return self.decimal
-        has_commas = any("," in cell and is_number(cell) for cells in self.columns.values() for cell in cells)
+        has_commas = any(map(is_number, self._cells_with(",")))
         # Semicolons between the cells suggest a country where "1.250" means 1250.
         if not has_commas and self.separator != ";":
             return "."
-        marks = proven_marks({cell for cells in self.columns.values() for cell in cells})
+        marks = {mark for mark in ".," if proves_mark(self._cells_with(mark), mark)}
         if self.separator is None:
             marks.discard(".")  # A workbook's stored numbers say nothing about how its text was typed.
         return marks.pop() if len(marks) == 1 else None
+
+    def _cells_with(self, mark: str) -> Iterator[str]:
+        for cells in self.columns.values():
+            if mark in "".join(cells):  # One search of a whole column is far quicker than a search of each cell.
+                yield from (cell for cell in cells if mark in cell)
 
     def find(self, argument: str, wanted: object) -> str:
         """The column that the user named in ``argument``, in any letter case, with or without its unit."""
@@ -128,8 +133,10 @@ class Table:
 
     def numbers(self, name: str) -> Array:
         """A column of numbers, with NaN where a number is missing. Any other cell is refused."""
-        values = np.full(len(self.lines), np.nan)
-        for k, cell in enumerate(self.columns[name]):
+        cells = self.columns[name]
+        values = quick_numbers(cells, self.decimal_mark)
+        for k in np.flatnonzero(~np.isfinite(values)).tolist():
+            cell = cells[k]
             value = to_number(cell, self.decimal_mark)
             if value is not None and math.isfinite(value):
                 values[k] = value

@@ -1,5 +1,6 @@
 """Split the rows into trains, without cutting a sweep in two or mixing two synapses."""
 
+from collections import defaultdict
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -92,13 +93,13 @@ def _rows_by_label(table: Table, labels: list[str]) -> dict[str, list[int]]:
     """The rows under each label. If one column varies, a label is like "2"; if several do, like "cell A, sweep 2"."""
     label_cells = {name: table.labels(name) for name in labels}
     varying = {name: cells for name, cells in label_cells.items() if len(set(cells)) > 1}
-    rows: dict[str, list[int]] = {}
-    for k in range(len(table.lines)):
-        if len(varying) > 1:
-            parts = [f"{name} {cells[k]}" for name, cells in varying.items()]
-        else:
-            parts = [cells[k] for cells in varying.values()]
-        rows.setdefault(", ".join(parts), []).append(k)
+    if not varying:
+        return {"": list(range(len(table.lines)))}
+    if len(varying) > 1:
+        varying = {name: [f"{name} {cell}" for cell in cells] for name, cells in varying.items()}
+    rows: dict[str, list[int]] = defaultdict(list)
+    for k, parts in enumerate(zip(*varying.values(), strict=True)):
+        rows[", ".join(parts)].append(k)
     return rows
 
 
