@@ -14,6 +14,7 @@ from astrolib._recordings.amplitudes import Amplitudes
 from astrolib._recordings.fitting.fit import SynapseFit, fit_synapse
 from astrolib._recordings.measuring.measure import measure_amplitudes
 from astrolib._recordings.reading.readers import read_amplitudes, read_calcium, read_spike_times
+from astrolib._recordings.reading.recording import Recording
 from astrolib._recordings.reading.sweeps import read_sweeps
 from astrolib._recordings.transients import release_times
 from astrolib._results import Response, Trials
@@ -34,6 +35,7 @@ __all__ = [
     "LoopTrace",
     "PairCounts",
     "Pairs",
+    "Recording",
     "Response",
     "Synapse",
     "SynapseFit",

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def needs(package: str, purpose: str) -> Iterator[None]:
-    """Surrounds the imports of a package that may be missing."""
+def needs(package: str, purpose: str, in_book: bool = True) -> Iterator[None]:
+    """Surrounds the imports of a package that may be missing. ``in_book`` says that the extra "book" installs it."""
     try:
         yield
     except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(
-            f"{purpose} needs {package}. Install it with\n\n  python -m pip install {package}\n\n"
-            'or get all that the book uses, in a clone of the repository, with\n\n  python -m pip install ".[book]"',
-            name=error.name,
-        ) from error
+        message = f"{purpose} needs {package}. Install it with\n\n  python -m pip install {package}"
+        if in_book:
+            message += "\n\nor get all that the book uses, in a clone of the repository, with"
+            message += '\n\n  python -m pip install ".[book]"'
+        raise ModuleNotFoundError(message, name=error.name) from error

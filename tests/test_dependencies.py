@@ -18,6 +18,7 @@ FOLDERS = ("astrolib", "astrobook", "benchmarks", "tests", "tools")
 NOTEBOOK, BOOK, DEV, PEERS = ("base", "notebook"), ("base", "book"), ("base", "book", "dev"), ("base", "peers")
 # The groups that a source may draw on, by the start of its path. The first that fits counts.
 INSTALLED = {
+    "astrolib/_recordings/reading/raw/nwb.py": DEV,  # tells a user who has NWB files to install pynwb
     "astrolib/": NOTEBOOK,  # test_api.py checks that the bare library does without the extra
     "astrobook/course/checks.py": NOTEBOOK,
     "astrobook/course/diagnosis.py": NOTEBOOK,

@@ -3,7 +3,8 @@
 The readers ask and do not guess. Where a file could be read in two ways, they raise an error that names the argument
 that settles the question.
 
-The public functions are in ``readers`` and ``sweeps``. Each takes a table through these steps:
+The public functions are in ``readers`` and ``sweeps``, and ``raw`` has the sources of sweeps. A table goes through
+these steps:
 
 1. ``files`` turns bytes into rows of text, using ``delimited`` for text files and ``workbooks`` for xlsx.
 2. ``layout`` finds the header and the data among those rows, and makes the ``Table`` that ``table`` defines.

@@ -22,14 +22,16 @@ SPACING_HINT = "Space the pulses with interval=0.05 (in s) or rate=20 (in Hz), e
 MIN_ROWS_PER_LABEL = 2
 # Two different values can always be labels, however short the table is.
 _FEW_LABELS = 2
-# Whole amplitudes sometimes repeat by chance, so a column may hold amplitudes if over this share of its cells differ.
-_DISTINCT_SHARE_OF_AMPLITUDES = 0.75
+# Whole amplitudes and times can repeat by chance, so a column may hold them if over this share of its cells differ.
+_DISTINCT_SHARE = 0.75
 # Time rises from row to row, except where a new train starts. Noise rises in only about half of its steps.
 _RISING_SHARE_OF_TIME = 2 / 3
 _ROWS_TO_SEE_A_RISE = 100  # The first rows are enough to tell, and keep the check quick in a long table.
 
 # A number with a decimal part: "0.5" or "0,5".
 _FRACTION = re.compile(r"\d[.,]\d")
+# A whole number, which may have been saved as a float: "3", "3.0" or "3.000e+00".
+_WHOLE_NUMBER = re.compile(r"-?\d+(\.0*(e\+00)?)?")
 # A name with exactly one number, such as "P2" or "2nd EPSC", but not the "column 2" of an unnamed column.
 _NAME_WITH_ONE_NUMBER = re.compile(r"(?!column )\D*\d{1,9}\D*")
 # A number among the words of a name, with any ordinal ending: "2" or "2 nd".
@@ -38,11 +40,13 @@ _ORDINAL = re.compile(r"\d+( (st|nd|rd|th)\b)?")
 _LETTERS = re.compile(r"[^\d ]+")
 
 
-def named(table: Table, argument: str, wanted: Names) -> list[str]:
+def named(table: Table, argument: str, wanted: Names, may_be_empty: bool = False) -> list[str]:
     """The columns that the user named in an argument, which holds one name or a list of names."""
-    if isinstance(wanted, list | tuple):
-        return [table.find(argument, name) for name in wanted]
-    return [table.find(argument, wanted)]
+    if not isinstance(wanted, list | tuple):
+        return [table.find(argument, wanted)]
+    if not wanted and not may_be_empty:
+        raise ValueError(f"{argument} must name at least one of the columns {listed(table.columns)}; got {wanted}.")
+    return [table.find(argument, name) for name in wanted]
 
 
 def only(table: Table, found: list[str], argument: str, what: str, hint: str = "") -> str:
@@ -78,7 +82,7 @@ def measurements(table: Table, taken: Sequence[str]) -> list[str]:
 def label_columns(table: Table, by: Names, rows_may_be_pulses: bool = False) -> list[str]:
     """The columns that tell trains apart: those that ``by`` names, or else those with the name of a label."""
     if by is not None:
-        return named(table, "by", by)
+        return named(table, "by", by, may_be_empty=True)
     one_train = rows_may_be_pulses and any(counts(table.columns[name]) for name in matching(table.columns, names.PULSE))
     return [name for name in matching(table.columns, names.LABEL) if _are_labels(name, table.columns[name], one_train)]
 
@@ -95,7 +99,7 @@ def _are_labels(name: str, cells: list[str], one_train: bool) -> bool:
         return False
     if one_train and not counts(cells) and not matches(name, names.SWEEP):
         distinct_numbers = {cell for cell in cells if is_number(cell)}
-        return len(distinct_numbers) <= _DISTINCT_SHARE_OF_AMPLITUDES * len(cells)
+        return len(distinct_numbers) <= _DISTINCT_SHARE * len(cells)
     return True
 
 
@@ -148,11 +152,17 @@ def spike_columns(table: Table, labels: list[str], unit: Unit) -> list[str]:
         return found
     found = [name for name in found if not matches(name, names.DURATION)]
     # The message offers the first column as its example, so that column must be the likeliest.
-    found.sort(key=lambda name: _rises_like_time(table, name), reverse=True)
+    found.sort(key=lambda name: (not _recurs(table, name), _rises_like_time(table, name)), reverse=True)
     hint = " A list reads one train from each column."
     if table.unnamed:
         hint += TRAIN_PER_LINE_HINT
     return [only(table, found, "time", "spike times", hint)]
+
+
+def _recurs(table: Table, name: str) -> bool:
+    """Whether a column holds whole numbers that recur more often than chance allows, as neurons' numbers do."""
+    values = set(table.columns[name])
+    return len(values) <= _DISTINCT_SHARE * len(table.lines) and all(map(_WHOLE_NUMBER.fullmatch, values))
 
 
 def _rises_like_time(table: Table, name: str) -> bool:

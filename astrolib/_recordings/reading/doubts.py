@@ -4,7 +4,6 @@ The readers ask and do not guess. A strong sign is refused and a weak sign gives
 message says what would settle the doubt.
 """
 
-import warnings
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -14,6 +13,7 @@ from astrolib._checks import Array
 from astrolib._recordings.reading import names, trains
 from astrolib._recordings.reading.cells import has_digit, is_missing, to_number, without_digits
 from astrolib._recordings.reading.columns import measurements, value_columns
+from astrolib._recordings.reading.faults import warn
 from astrolib._recordings.reading.names import matches, matching
 from astrolib._recordings.reading.table import RAW_TRACE_HINT, Table, listed
 from astrolib._recordings.reading.trains import MANY_ROWS
@@ -38,6 +38,7 @@ _MAX_RAW_STEP = 1.001e-3  # s, which is 1 ms and a margin for rounding
 # An unexplained column is worth a warning if it looks like labels: it has few values, and each has several spikes.
 _MAX_LABELS = 1000
 _MIN_SPIKES_PER_LABEL = 3
+_UNSORTED = -1  # Spike sorters give this label to the spikes that they assign to no neuron.
 
 # The share of blank amplitudes that suggests that a column is a protocol with spikes of its own. A column that is
 # named as a sweep is less likely to be a protocol, so it needs a larger share.
@@ -139,16 +140,18 @@ def refuse_merging(table: Table, labels: list[str], t: Array) -> None:
         if may_name_neurons and not _are_phases(train, finer_train, t):
             raise ValueError(message)
         if may_name_neurons or len(values) <= min(_MAX_LABELS, len(t) / _MIN_SPIKES_PER_LABEL):
-            warnings.warn(message, stacklevel=3)  # The user's line is above read_spike_times.
+            warn(message)
 
 
 def _could_name_neurons(name: str, values: set[str]) -> bool:
-    """Whether the column has no other known role, and holds only text and whole numbers without a minus sign."""
-    if matches(name, names.RECORD, names.AMPLITUDE, names.PULSE, names.PROTOCOL):
+    """Whether the column has no other known role, and holds only text and whole numbers that are not negative."""
+    # A first column with no name usually numbers the rows, but not if its values recur, as they do here.
+    if name != "column 1" and matches(name, names.RECORD, names.AMPLITUDE, names.PULSE, names.PROTOCOL):
         return False
     for cell in values:
         number = to_number(cell, ".")
-        if cell.startswith("-") or (number is not None and not number.is_integer()):
+        is_negative = cell.startswith("-") and number != _UNSORTED
+        if is_negative or (number is not None and not number.is_integer()):
             return False
     return True
 
@@ -215,8 +218,7 @@ def warn_of_gap(table: Table, counted: int | np.ndarray, advice: str) -> None:
     skipped = np.diff(table.lines) - counted
     if len(set(skipped)) > 1:
         line = table.lines[skipped.argmax()] + 1
-        # The user's line is above this function's caller and the reader.
-        warnings.warn(f"Line {line} was not counted. {advice}", stacklevel=4)
+        warn(f"Line {line} was not counted. {advice}")
 
 
 def warn_of_shared_times(table: Table, t: Array, sweeps: list[str]) -> None:
@@ -229,10 +231,9 @@ def warn_of_shared_times(table: Table, t: Array, sweeps: list[str]) -> None:
         share = _BLANK_SHARE_OF_SWEEP if matches(name, names.NUMBERED_SWEEP) else _BLANK_SHARE
         n_blanks = (is_spike & ~is_measured[name]).sum()
         if n_blanks >= max(_MIN_BLANKS, share * is_spike.sum()):
-            warnings.warn(
+            warn(
                 "Each blank amplitude was read as a spike whose response was not measured. If the columns are "
-                "protocols with different spikes, give each spike a row, under the headers protocol, time, amplitude.",
-                stacklevel=4,  # The user's line is above this function's caller and read_amplitudes.
+                "protocols with different spikes, give each spike a row, under the headers protocol, time, amplitude."
             )
             return
 
@@ -246,4 +247,4 @@ def warn_of_channels(calcium: Array, in_frames: bool) -> None:
         message = f"The rows alternate, as if between {n} channels. If so, keep one, as in t[::{n}], calcium[::{n}]."
         if in_frames:
             message += " Here unit is the time from one row to the next."
-        warnings.warn(message, stacklevel=3)  # The user's line is above read_calcium.
+        warn(message)

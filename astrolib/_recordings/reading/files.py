@@ -1,17 +1,17 @@
 """Tell a file's format and encoding from its bytes, and turn the file into rows of text cells."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from astrolib._recordings.reading.delimited import split_text
-from astrolib._recordings.reading.faults import FileFault
+from astrolib._recordings.reading.faults import FileFault, warn
 from astrolib._recordings.reading.limits import MAX_BYTES, MAX_ROWS, refuse_over
 from astrolib._recordings.reading.workbooks import read_workbook
 
 ABF_SIGNATURES = (b"ABF ", b"ABF2")  # The first bytes of versions 1 and 2 of the Axon Binary Format.
+HDF5_SIGNATURE = b"\x89HDF"  # NWB files are HDF5 files.
 _NPY_SIGNATURE = b"\x93NUMPY"
 _ZIP_SIGNATURE = b"PK\x03\x04"  # Both xlsx workbooks and NumPy's npz files are zip archives.
 _ZIP_FIRST_NAME = slice(30, 300)  # The name of an archive's first member follows a header of 30 bytes.
@@ -23,7 +23,7 @@ _BINARY_FORMATS = {
     _NPY_SIGNATURE: ("a NumPy array", "np.load(path)"),
     b"MATLAB 7.3": ("a MATLAB 7.3 file", "h5py.File(path)"),
     b"MATLAB 5.0 MAT": ("a MATLAB file", "scipy.io.loadmat(path, squeeze_me=True)"),
-    b"\x89HDF": ("an HDF5 or NWB file", "h5py.File(path)"),
+    HDF5_SIGNATURE: ("an HDF5 or NWB file", "al.read_sweeps(path) if it has NWB sweeps, or else with h5py.File(path)"),
     b"\xd0\xcf\x11\xe0": ("an xls workbook", "pandas.read_excel(path)"),
     b"\x1f\x8b": ("compressed with gzip", "pandas.read_csv(path, compression='gzip')"),
 }
@@ -108,10 +108,7 @@ def _detect_encoding(data: bytes) -> str:
         return "cp1252"  # A lone µ or é is too little for the detector's statistics, and points to Western Europe.
 
     encoding = _likeliest_encoding(data, _WINDOWS_CODE_PAGES)
-    warnings.warn(
-        f"The file names no encoding, and was read as {encoding}. If names look garbled, give encoding=.",
-        stacklevel=7,  # The user's line is above decode, read_sheet, opened, contextlib and the reader.
-    )
+    warn(f"The file names no encoding, and was read as {encoding}. If names look garbled, give encoding=.")
     return encoding
 
 

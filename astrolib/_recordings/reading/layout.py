@@ -1,7 +1,6 @@
 """Make a table from a file's rows or a DataFrame, by finding the header and the data among titles and totals."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, pairwise
@@ -10,6 +9,7 @@ from typing import Any, TypeAlias
 from astrolib._recordings.reading import names
 from astrolib._recordings.reading.cells import as_text, is_missing, is_number
 from astrolib._recordings.reading.delimited import HASH_LABEL, is_comment, uncomment
+from astrolib._recordings.reading.faults import warn
 from astrolib._recordings.reading.files import Sheet
 from astrolib._recordings.reading.limits import MAX_CELLS, TOP_ROWS, refuse_over
 from astrolib._recordings.reading.table import TRAIN_PER_LINE_HINT, Table
@@ -47,12 +47,15 @@ def find_table(sheet: Sheet, decimal: str | None) -> Table:
 
     header_rows = top[:start][-_MAX_HEADER_ROWS:]
     data_lines = [line for line in lines[start:] if sheet.rows[line] not in header_rows]
+    if not data_lines:
+        raise ValueError("it has a header, but no rows of data below it.")
     while len(data_lines) > 1 and _is_total(sheet.rows[data_lines[-1]], sheet.rows[data_lines[-2]]):
         data_lines.pop()
 
     columns = _checked_columns(sheet, header, data_lines)
     empty_lines = [line for line, row in sheet.rows.items() if line > line_above_data and not any(row)]
-    return Table(columns, data_lines, sheet.separator, decimal, empty_lines)
+    titles = [row[0] for row in top[:start]]
+    return Table(columns, data_lines, sheet.separator, decimal, empty_lines, titles)
 
 
 def from_frame(frame: Any, decimal: str | None) -> Table:
@@ -110,10 +113,9 @@ def _has_numbered_header(rows: list[Row]) -> bool:
     # "0" or "0,1" could be a first sample at time zero, unless the next row is at time zero too.
     if len(rows[0]) > 2 or rows[1][0] == "0.0":
         return True
-    warnings.warn(
+    warn(
         f"The first row, {','.join(rows[0])}, was read as data. If it is the header that pandas writes, replace it "
-        "with the columns' names. If it is data, put their names above it.",
-        stacklevel=6,  # The user's line is above find_table, opened, contextlib and the reader.
+        "with the columns' names. If it is data, put their names above it."
     )
     return False
 

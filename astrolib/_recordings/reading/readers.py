@@ -13,6 +13,7 @@ from astrolib._checks import Array
 from astrolib._recordings.reading import columns, doubts, frames, names, trains
 from astrolib._recordings.reading.columns import Names, Unit
 from astrolib._recordings.reading.doubts import Where
+from astrolib._recordings.reading.faults import about
 from astrolib._recordings.reading.files import read_sheet
 from astrolib._recordings.reading.layout import find_table, from_frame
 from astrolib._recordings.reading.names import matching
@@ -194,6 +195,8 @@ def read_calcium(
         if in_frames and not columns.time_columns(table, labels, unit):
             frames.refuse_regions_in_turn(table, where)
             table = frames.with_frames(table)
+            if column is not None and column not in table.columns:
+                raise ValueError(f"column must name the trace; got {column!r}, which only numbers the rows.")
 
         time = columns.time_column(table, time, labels, unit)
         if column is None:
@@ -213,6 +216,11 @@ def is_frame(value: object) -> bool:
     return "pandas" in packages_of(value) and hasattr(value, "columns")
 
 
+def name_of(path: File) -> str:
+    """What a message calls a file or a DataFrame."""
+    return "DataFrame" if is_frame(path) else Path(path).name
+
+
 @contextmanager
 def opened(
     path: File,
@@ -226,7 +234,7 @@ def opened(
     """Yield the table in a file or a DataFrame, with only the rows that ``where`` asks for.
 
     The file's name is put before the message of any ValueError, whether it is raised here or in the caller's block.
-    That is why the messages of this package begin in lower case. ``one_column`` is explained at ``read_sheet``.
+    ``one_column`` is explained at ``read_sheet``.
     """
     from_pandas = is_frame(path)
     if not (from_pandas or isinstance(path, str | os.PathLike)):
@@ -236,15 +244,12 @@ def opened(
     if not isinstance(where, Mapping | None):
         raise TypeError(f"where must be a dict such as {{'unit': 2}}; got {where!r:.80}.")
 
-    file = Path("DataFrame" if from_pandas else path).expanduser()
-    try:
+    with about(name_of(path)):
         if from_pandas:
             table = from_frame(path, decimal)
         else:
-            table = find_table(read_sheet(file, sheet, encoding, decimal, one_column), decimal)
+            table = find_table(read_sheet(Path(path).expanduser(), sheet, encoding, decimal, one_column), decimal)
         yield _rows_where(table, where or {})
-    except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
 
 
 def _rows_where(table: Table, where: Mapping[str, object]) -> Table:

@@ -10,8 +10,8 @@ class Recording(tuple[Array, Array]):
 
     Attributes:
         unit (str or None): The unit of the sweeps, such as ``"pA"``. It is None if the file does not say.
-        starts (ndarray or None): The time at which each sweep started, in s, on the clock of the whole experiment. It
-            is None if the file does not say.
+        starts (ndarray or None): The time at which each sweep started, in s, on the clock of the whole experiment, so
+            that ``starts[k] + t`` is that clock during sweep ``k``. It is None if the file does not say.
     """
 
     unit: str | None

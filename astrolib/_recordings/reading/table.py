@@ -12,7 +12,14 @@ import numpy as np
 
 from astrolib._checks import Array
 from astrolib._recordings.reading import names
-from astrolib._recordings.reading.cells import TWO_READINGS, is_missing, is_number, proves_mark, quick_numbers, to_number
+from astrolib._recordings.reading.cells import (
+    TWO_READINGS,
+    is_missing,
+    is_number,
+    proves_mark,
+    quick_numbers,
+    to_number,
+)
 
 # Advice that several messages share.
 RAW_TRACE_HINT = "A raw trace is for read_sweeps, or for read_calcium."
@@ -32,6 +39,7 @@ class Table:
         separator: What separated the cells in a text file. It is None for a workbook or a DataFrame.
         decimal: The decimal mark, if it is already known.
         empty_lines: The line numbers of the rows of empty cells below the header. They are not among ``lines``.
+        titles: The first cell of each row above the data.
         has_all_rows: False once some rows have been picked out, since gaps in ``lines`` then mean nothing.
     """
 
@@ -40,6 +48,7 @@ class Table:
     separator: str | None
     decimal: str | None
     empty_lines: Sequence[int] = ()
+    titles: Sequence[str] = ()
     has_all_rows: bool = True
 
     @cached_property
@@ -173,7 +182,7 @@ def _refuse_unless_missing(cell: str, name: str, line: int) -> None:
         raise ValueError(message)
 
 
-def listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[object]) -> str:
     """The first few items, quoted and joined for a message."""
     shown = [f"{item!r:.60}" for item in islice(items, _MAX_LISTED + 1)]
     if len(shown) > _MAX_LISTED:

@@ -182,7 +182,7 @@ def test_the_line_offered_for_a_binary_file_loads_it(tmp_path, write, pick):
 
 
 @pytest.mark.parametrize(
-    "start, line", [(b"\x89HDF\r\n\x1a\n", "h5py"), (b"MATLAB 7.3", "h5py"), (b"ABF2", "read_sweeps")]
+    "start, line", [(b"\x89HDF\r\n\x1a\n", "read_sweeps.*h5py"), (b"MATLAB 7.3", "h5py"), (b"ABF2", "read_sweeps")]
 )
 def test_other_binary_files_are_named(save, start, line):
     with pytest.raises(ValueError, match=line):
@@ -217,3 +217,43 @@ def test_the_work_grows_in_proportion_to_the_columns(save, read, first, name, ar
         return count[0]
 
     assert lines_run(50) * 4.5 > lines_run(200) > 0
+
+
+@pytest.mark.parametrize(
+    "spikes",
+    [
+        [(1, 5.0), (2, 9.5), (1, 40.0), (2, 61.5)],
+        [(4, 5.0), (4, 40.0), (9, 9.5), (9, 61.5)],
+        [(-1, 5.0), (0, 9.5), (-1, 40.0), (0, 61.5), (0, 70.0)],
+        [(2.0, 5), (6.0, 9), (2.0, 40), (6.0, 61), (2.0, 66)],
+        [(1 + k % 3, 2.5 * k) for k in range(60)],
+    ],
+    ids=["in order of time", "by neuron", "unsorted spikes", "floats", "long"],
+)
+@pytest.mark.parametrize("neurons_first", [True, False])
+def test_following_the_advice_never_merges_the_neurons_of_a_bare_file(save, spikes, neurons_first):
+    path = save("".join(f"{n}\t{t}\n" if neurons_first else f"{t}\t{n}\n" for n, t in spikes))
+    time = "column 2" if neurons_first else "column 1"
+    with pytest.raises(ValueError, match=f"time='{time}'"):
+        al.read_spike_times(path, "ms")
+    by = ["column 1" if neurons_first else "column 2"]
+    with pytest.raises(ValueError, match=re.escape(f"by={by}")):
+        al.read_spike_times(path, "ms", time=time)
+    expected = {str(neuron): [t / 1000 for n, t in spikes if n == neuron] for neuron, _ in spikes}
+    assert_trains(al.read_spike_times(path, "ms", time=time, by=by), expected)
+
+
+@pytest.mark.parametrize(
+    "read, content, arguments, message",
+    [
+        (al.read_amplitudes, "t_ms,amp\n0,1\n50,2\n", {"column": []}, "column must name at least one"),
+        (al.read_amplitudes, "P1,P2\n5,1\n6,2\n", {"column": (), "rate": 20, "pulses": "rows"}, "column must name"),
+        (al.read_spike_times, "t_ms\n0\n50\n", {"time": []}, "time must name at least one"),
+        (al.read_calcium, "index,F\n1,5.5\n2,6.5\n", {"column": "index", "unit": 0.5}, "only numbers the rows"),
+        (al.read_sweeps, "t_ms,I\n,5\n,6\n", {}, "'t_ms' holds no times"),
+        (al.read_calcium, "5\nt_s\n5\n", {}, "no rows of data"),
+    ],
+)
+def test_nothing_to_read_is_said_plainly(save, read, content, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        read(save(content), **arguments)
