@@ -3,8 +3,8 @@
 import re
 
 _EXPONENTS = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "": 0}
-# Amperes, volts or siemens, with or without a prefix.
-_ELECTRICAL_UNIT = re.compile(rf"([{''.join(_EXPONENTS)}]?)([AVS])")
+# Amperes, volts, siemens or molar, with or without a prefix.
+_PREFIXED_UNIT = re.compile(rf"([{''.join(_EXPONENTS)}]?)([AVSM])")
 
 _PREFIX_SYMBOLS = {"femto": "f", "pico": "p", "nano": "n", "micro": "µ", "milli": "m", "": ""}
 # A unit that is written out, as NWB files have it: "amperes", "Amps" or "millivolt".
@@ -23,7 +23,7 @@ def standard_unit(text: str) -> str | None:
         return None
     if in_words := _UNIT_IN_WORDS.fullmatch(folded):
         return _PREFIX_SYMBOLS[in_words[1]] + in_words[2][0].upper()
-    if _ELECTRICAL_UNIT.fullmatch(text):
+    if _PREFIXED_UNIT.fullmatch(text):
         return re.sub("[uμ]", "µ", text)  # The first µ is the Greek letter, and the second is the micro sign.
     if text.islower() or text.isupper():  # "Pa" and "Na" are a pressure and an ion.
         return _CASELESS_UNITS.get(folded, text)
@@ -31,8 +31,8 @@ def standard_unit(text: str) -> str | None:
 
 
 def base_unit(unit: str | None) -> str | None:
-    """An electrical unit without its prefix, such as "A" for "pA". It is None for any other unit."""
-    parts = _ELECTRICAL_UNIT.fullmatch(unit or "")
+    """The unit without its prefix, such as "A" for "pA". It is None for a unit that cannot be converted."""
+    parts = _PREFIXED_UNIT.fullmatch(unit or "")
     return parts[2] if parts else None
 
 
@@ -40,8 +40,8 @@ def conversion_factor(unit: str, wanted: str) -> float | None:
     """What a number in ``unit`` is multiplied by to put it in the ``wanted`` unit, or None if that is not known."""
     if unit == wanted:
         return 1.0
-    source = _ELECTRICAL_UNIT.fullmatch(unit)
-    target = _ELECTRICAL_UNIT.fullmatch(wanted)
+    source = _PREFIXED_UNIT.fullmatch(unit)
+    target = _PREFIXED_UNIT.fullmatch(wanted)
     if not source or not target or source[2] != target[2]:
         return None
     return 10.0 ** (_EXPONENTS[source[1]] - _EXPONENTS[target[1]])

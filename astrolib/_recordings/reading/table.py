@@ -26,6 +26,9 @@ RAW_TRACE_HINT = "A raw trace is for read_sweeps, or for read_calcium."
 TRAIN_PER_LINE_HINT = " If each line is a train, split the lines yourself, as np.array(line.split(), float) does."
 
 _MAX_LISTED = 12  # A message names at most this many columns or labels, so that it stays readable.
+# Cells lie in memory row by row. A wide table is therefore read much sooner in blocks of rows, which fit in the
+# processor's cache, than down each whole column.
+_BLOCK_ROWS = 200
 _OPENING_BRACKET = re.compile(r"[(\[]")
 
 
@@ -81,9 +84,11 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
     def _cells_with(self, mark: str) -> Iterator[str]:
-        for cells in self.columns.values():
-            if mark in "".join(cells):  # One search of a whole column is far quicker than a search of each cell.
-                yield from (cell for cell in cells if mark in cell)
+        for rows in self._blocks():
+            for column in self.columns.values():
+                cells = column[rows]
+                if mark in "".join(cells):  # One search of many cells is far quicker than a search of each.
+                    yield from (cell for cell in cells if mark in cell)
 
     def find(self, argument: str, wanted: object) -> str:
         """The column that the user named in ``argument``, in any letter case, with or without its unit."""
@@ -142,16 +147,30 @@ class Table:
 
     def numbers(self, name: str) -> Array:
         """A column of numbers, with NaN where a number is missing. Any other cell is refused."""
-        cells = self.columns[name]
-        values = quick_numbers(cells, self.decimal_mark)
-        for k in np.flatnonzero(~np.isfinite(values)).tolist():
-            cell = cells[k]
-            value = to_number(cell, self.decimal_mark)
-            if value is not None and math.isfinite(value):
-                values[k] = value
-            else:
-                _refuse_unless_missing(cell, name, self.lines[k])
-        return values
+        return self.numbers_of([name])[name]
+
+    def numbers_of(self, wanted: list[str]) -> dict[str, Array]:
+        """The ``numbers`` of several columns, which are quicker to read together than one by one."""
+        found = {name: np.empty(len(self.lines)) for name in wanted}
+        for rows in self._blocks():
+            for name, values in found.items():
+                values[rows] = quick_numbers(self.columns[name][rows], self.decimal_mark)
+        for name, values in found.items():
+            for k in np.flatnonzero(~np.isfinite(values)).tolist():
+                values[k] = self._number(name, k)
+        return found
+
+    def _number(self, name: str, row: int) -> float:
+        cell = self.columns[name][row]
+        value = to_number(cell, self.decimal_mark)
+        if value is not None and math.isfinite(value):
+            return value
+        _refuse_unless_missing(cell, name, self.lines[row])
+        return math.nan
+
+    def _blocks(self) -> Iterator[slice]:
+        for first in range(0, len(self.lines), _BLOCK_ROWS):
+            yield slice(first, first + _BLOCK_ROWS)
 
 
 def _with_one_spelling(cells: list[str]) -> list[str]:

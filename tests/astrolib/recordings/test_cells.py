@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 import pytest
+from sample_recordings import text
 
 import astrolib as al
 from astrolib._recordings.reading import table
@@ -45,6 +46,15 @@ def test_quick_numbers_change_no_value_and_no_message(monkeypatch, decimal):
 def test_ordinary_cells_are_read_quickly_even_beside_missing_ones(decimal):
     cells = [cell.replace(".", decimal) for cell in ["-39.625", "", "1.5e-3", "#N/A", "12"]]
     np.testing.assert_array_equal(quick_numbers(cells, decimal), [-39.625, np.nan, 0.0015, np.nan, 12])
+
+
+def test_a_table_of_many_blocks_keeps_its_values_and_names_its_first_faulty_column(save):
+    values = np.random.default_rng(0).normal(size=(2 * table._BLOCK_ROWS + 7, 2))
+    rows = [[k, *row] for k, row in enumerate(values)]
+    assert np.array_equal(al.read_sweeps(save(text("t_ms,Sweep 1,Sweep 2", rows)))[1], values.T)
+    rows[3][2] = rows[-2][1] = "inf"
+    with pytest.raises(ValueError, match=f"'Sweep 1' must hold.* on line {len(rows)}"):
+        al.read_sweeps(save(text("t_ms,Sweep 1,Sweep 2", rows)))
 
 
 def test_a_comma_before_an_exponent_is_a_decimal_mark(save):

@@ -181,6 +181,13 @@ def test_the_unit_is_the_files_own_even_where_pynwb_replaces_it(copy):
     assert_allclose(al.read_sweeps(copy)[1], DATA[:2] * [[1], [1000]])
 
 
+def test_a_series_with_no_rate_does_not_cost_the_file(copy):
+    with h5py.File(copy, "a") as file:
+        file["acquisition/sweep0/starting_time"].attrs["rate"] = np.nan
+    with pytest.warns(UserWarning, match="no sampling rate for 'sweep0'"):
+        assert_allclose(al.read_sweeps(copy)[1], DATA[1:2])
+
+
 def test_what_is_too_large_is_refused_before_it_is_loaded(copy, monkeypatch):
     with h5py.File(copy, "a") as file:
         attributes = dict(file["acquisition/sweep1/data"].attrs)

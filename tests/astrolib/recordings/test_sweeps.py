@@ -240,7 +240,8 @@ def test_two_blocks_do_not_share_a_clock():
     [
         *[(heading, "pA") for heading in ["I (pA)", "I [pA]", "I_pA", "i_pa", "I / pA", "Sweep 1 pA", "ch1_pA"]],
         *[(heading, "µV") for heading in ["LFP (uV)", "LFP (μV)", "LFP (microvolts)", "LFP (µV) (filtered)"]],
-        ("Vm (V)", "V"),
+        ("Vm （V）", "V"),
+        ("Ca (uM)", "µM"),
         ("J (pA/pF)", "pA/pF"),
         *[(heading, None) for heading in ["Sweep 1", "I (control)", "I (Na)", "Cell A", "Step 50 pA", "I (-70 mV)"]],
     ],

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from astrolib import _checks as check
 from astrolib._optional import needs
 from astrolib._recordings.prefixes import base_unit, conversion_factor, standard_unit
 from astrolib._recordings.reading.doubts import Where
-from astrolib._recordings.reading.faults import about
+from astrolib._recordings.reading.faults import about, warn
 from astrolib._recordings.reading.limits import refuse_over
 from astrolib._recordings.reading.raw.parts import Part, Sweep
 from astrolib._recordings.reading.raw.series import Series, from_series
+from astrolib._recordings.reading.table import listed
 
 # pynwb builds every series when it opens a file, and takes about a minute for this many.
 MAX_SERIES = 10_000
@@ -40,14 +40,18 @@ def from_nwb(file: Path, channel: Any, open_files: ExitStack, where: Where = Non
         _refuse_other_formats(version)
         refuse_over(n_series, MAX_SERIES, "series")
 
-        # pynwb warns of old schemas and spellings, which do not affect the samples.
-        with _damage_named(), warnings.catch_warnings(action="ignore"):
-            session = open_files.enter_context(pynwb.NWBHDF5IO(file=hdf5, mode="r")).read()
+        with _damage_named():
+            with warnings.catch_warnings(action="ignore"):  # Old schemas and spellings do not affect the samples.
+                session = open_files.enter_context(pynwb.NWBHDF5IO(file=hdf5, mode="r")).read()
             commands = (pynwb.icephys.VoltageClampStimulusSeries, pynwb.icephys.CurrentClampStimulusSeries)
-            everything: list[Series] = []
+            traces = []
             for stored in session.acquisition.values():
                 if isinstance(stored, pynwb.TimeSeries) and not isinstance(stored, commands) and _is_trace(stored.data):
-                    everything.extend(_series_in(file, stored))
+                    traces.append(stored)
+            everything = [series for stored in traces for series in _series_in(file, stored)]
+        untimed = {stored.name for stored in traces} - {series.name for series in everything}
+        if untimed:
+            warn(f"{file.name} gives no sampling rate for {listed(sorted(untimed))}, which was left out.")
         if not everything:
             raise ValueError(f"it has no sweeps under 'acquisition'. Open it with {_OPEN} to see what it has.")
         return from_series(file.name, everything, channel, where, began=session.timestamps_reference_time)
@@ -90,15 +94,16 @@ def _is_trace(data: Any) -> bool:
 
 
 def _series_in(file: Path, stored: Any) -> Iterator[Series]:
-    """A ``Series`` for each column of one of pynwb's series. A patch electrode's has only one."""
+    """A ``Series`` for each column of one of pynwb's series, unless its time stands still."""
     n_samples = len(stored.data)
     if stored.timestamps is None:
         start = float(stored.starting_time)
-        step = 1 / check.positive(f"the rate of {stored.name}", stored.rate, "Hz")
+        step = 1 / float(stored.rate) if stored.rate else 0.0
     else:
         start = float(stored.timestamps[0])
-        span = check.positive(f"the duration of {stored.name}", float(stored.timestamps[-1]) - start, "s")
-        step = span / (n_samples - 1)
+        step = (float(stored.timestamps[-1]) - start) / (n_samples - 1)
+    if not 0 < step < np.inf:
+        return
 
     # pynwb replaces the unit of a patch electrode's series with the one that the standard asks for, whatever the file
     # says, and does not convert the samples.

@@ -47,8 +47,7 @@ def from_table(source: Any, channel: Any, unit: Unit = None, time: str | None = 
         clock = _shared_clock(t, sweep_rows)
 
         sweeps: list[Sweep] = []
-        for name, signal_unit in zip(chosen, _units(chosen), strict=True):
-            values = table.numbers(name)
+        for values, signal_unit in zip(table.numbers_of(chosen).values(), _units(chosen), strict=True):
             sweeps.extend(Sweep(len(rows), signal_unit, partial(values.__getitem__, rows)) for rows in sweep_rows)
 
     step = float(clock[-1] - clock[0]) / max(len(clock) - 1, 1)
