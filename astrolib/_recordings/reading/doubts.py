@@ -38,7 +38,8 @@ _MAX_RAW_STEP = 1.001e-3  # s, which is 1 ms and a margin for rounding
 # An unexplained column is worth a warning if it looks like labels: it has few values, and each has several spikes.
 _MAX_LABELS = 1000
 _MIN_SPIKES_PER_LABEL = 3
-_UNSORTED = -1  # Spike sorters give this label to the spikes that they assign to no neuron.
+# Spike sorters give this label to the spikes that they assign to no neuron. In a named column it may be a direction.
+_UNSORTED = -1
 
 # The share of blank amplitudes that suggests that a column is a protocol with spikes of its own. A column that is
 # named as a sweep is less likely to be a protocol, so it needs a larger share.
@@ -150,8 +151,9 @@ def _could_name_neurons(name: str, values: set[str]) -> bool:
         return False
     for cell in values:
         number = to_number(cell, ".")
-        is_negative = cell.startswith("-") and number != _UNSORTED
-        if is_negative or (number is not None and not number.is_integer()):
+        if number == _UNSORTED and name.startswith("column "):
+            continue
+        if cell.startswith("-") or (number is not None and not number.is_integer()):
             return False
     return True
 
