@@ -43,7 +43,7 @@ peers: .venv-peers/ready
 bench: .venv-peers/ready book
 	$(BIN)/python benchmarks/job.py
 	$(PEERS)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/recordings.py
 	$(BIN)/python benchmarks/explorers.py
 	$(BIN)/python benchmarks/living.py
 	$(BIN)/python benchmarks/dragging.py

@@ -56,7 +56,7 @@ class Amplitudes(dict[str, tuple[Array, Array]]):
         joined |= other
         return joined
 
-    def __ior__(self, other: Any) -> "Amplitudes":
+    def __ior__(self, other: Any) -> Any:
         if not isinstance(other, Amplitudes):  # A plain dict replaces the sweeps that it names.
             self.update(other)
             return self

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import astrolib as al
+
 # Each takes the time since the response began, and the factors by which its rise and its decay are slowed.
 SHAPES = {
     "fast": lambda s, r, d: np.exp(-s / (0.002 * d)) * (1 - np.exp(-s / (0.00035 * r))),
@@ -58,3 +60,8 @@ def hum(t, n, frequency, size, locked, seed=0):
     phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, (1 if locked else n, 1))
     angles = 2 * np.pi * frequency * t + phases + np.zeros((n, 1))
     return size * (np.sin(angles) + 0.2 * np.sin(3 * angles + 1))
+
+
+def amplitudes(*arguments, **keywords):
+    """What ``measure_amplitudes`` finds, as an array of sweeps × pulses."""
+    return np.array([found for _, found in al.measure_amplitudes(*arguments, **keywords).values()])

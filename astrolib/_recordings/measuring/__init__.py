@@ -4,7 +4,8 @@
 
 1. ``arguments`` checks what the user gave, and ``traces`` makes a working copy of the sweeps.
 2. ``stimuli`` finds the stimuli from their artefacts.
-3. ``faults`` leaves out what is clipped, an action potential or not recorded. ``background`` takes away hum and drift.
+3. ``faults`` leaves out what is clipped or not recorded, and the ``action_potentials``. ``background`` takes away hum
+   and drift.
 4. ``plain`` reads each mean response off the trace, from its foot to its peak, for use as a check.
 5. ``typical`` fits one ``curve`` to the whole train, which says where to look for a response.
 6. ``peeling`` works through the pulses in order. ``pulse`` measures each one, with the help of ``artefact_tail`` and

@@ -16,12 +16,13 @@ MIN_SAMPLES = 3  # One more than an exponential needs, so that something is left
 # half does not count, since an early response could reach into it.
 CLEAR = 4
 
-# The gap between the blank and the response may be too short to show how fast the tail falls. So the fit reaches back
-# to the earliest of these times from which one exponential still fits, in s since the stimulus.
+# A short gap between the blank and the response cannot show how fast the tail falls. The fit then reaches back into
+# the blank, to the earliest of these times from which one exponential still fits. All are in s.
+SHORT_GAP = 0.002
 EARLIER_STARTS = (0.00035, 0.00065)
 # It still fits if it misses by less than this many times the noise, or by less than this fraction of its size.
 NOISE_ALLOWED = 1.5
-MISS_ALLOWED = 0.005
+MISS_ALLOWED = 0.015
 
 
 class ArtefactTail(NamedTuple):
@@ -47,13 +48,14 @@ def find_tail(epochs: Epochs, until: float) -> ArtefactTail:
     steps = np.diff(median[usable & (ages < 0)])
     noise = steps.std() / np.sqrt(2) if len(steps) else 0.0
 
-    for start in EARLIER_STARTS:
+    gap = usable & (ages > 0)
+    gap_is_short = gap.sum() * (epochs.ages[1] - epochs.ages[0]) < SHORT_GAP
+    for start in EARLIER_STARTS if gap_is_short else ():
         used = (ages > start) & ~np.isnan(median)
         tail, miss = _fit(ages[used], median[used], noise)
         is_falling = tail.decay < DECAYS[-1]  # The flat top of a long or a clipped artefact would fit too.
         if is_falling and miss < NOISE_ALLOWED * noise + MISS_ALLOWED * abs(tail.size):
             return tail
-    gap = usable & (ages > 0)
     tail, _ = _fit(ages[gap], median[gap], noise)
     return tail
 

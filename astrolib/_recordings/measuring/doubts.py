@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from astrolib._checks import Array, Indices
+from astrolib._recordings.measuring.artefact_tail import DECAYS
 from astrolib._recordings.measuring.curve import HIGHEST, Curve
-from astrolib._recordings.measuring.faults import Kind
+from astrolib._recordings.measuring.faults import Kind, Spoiled
 from astrolib._recordings.measuring.peeling import LEAD
 from astrolib._recordings.measuring.plain import Reading
-from astrolib._recordings.measuring.pulse import BASELINE_LIMITS, NEAR_PEAK
+from astrolib._recordings.measuring.pulse import BASELINE_LIMITS, NEAR_PEAK, Pulse
 from astrolib._recordings.measuring.stimuli import SAME_TIME, find_artefacts, times_of
 from astrolib._recordings.measuring.traces import EARLY_SAMPLES, Traces, lie_near, mean_of_recorded
 from astrolib._recordings.measuring.typical import LONGEST_RESPONSE, Typical
@@ -24,6 +25,7 @@ STRAY_OVER_LARGEST = 0.2
 
 LEAST_CLARITY = 7  # The largest mean response must be this many times the error of the typical curve.
 NARROWEST = 0.0005  # s. Whatever is narrower than this at half its height is an artefact, and no response.
+LASTING_ARTEFACT = 0.2  # An artefact that does not die away matters if it is this fraction of the first response.
 
 # An amplitude may lie outside the plain measurement's limits by this fraction of them, or by the noise.
 TOLERANCE = 0.1
@@ -94,8 +96,8 @@ def _largest_stray_change(sweep: Array, stimuli: Indices, traces: Traces) -> int
     return int(strays.argmax()) if is_sharp else None
 
 
-def about_faults(spoiled: dict[Kind, list[tuple[int, int]]]) -> Iterator[str]:
-    """A warning for each kind of fault. ``spoiled`` has the row and the pulse of each response that it spoiled."""
+def about_faults(spoiled: Spoiled) -> Iterator[str]:
+    """A warning for each kind of fault that spoiled some responses."""
     for kind, responses in spoiled.items():
         if kind is not Kind.MISSING:
             named = _first_few([f"pulse {pulse + 1} of sweep {row + 1}" for row, pulse in sorted(responses)])
@@ -106,11 +108,11 @@ def about_typical(typical: Typical, traces: Traces, blank: float) -> str | None:
     """The first reason, if there is any, to doubt that the typical curve is a synaptic response that can be seen."""
     curve = typical.curve
     unclear = "No clear response of one shape was found"
-    if typical.clarity < LEAST_CLARITY:
-        return f"{unclear}. Check stimuli and blank, and leave out any test pulse with window=(start, end). {LOOK}"
     half_risen, half_fallen = curve.span_above(1 / 2)
     if half_fallen - half_risen < NARROWEST:
         return f"{unclear}, but only something as brief as an artefact. Check stimuli and blank. {LOOK}"
+    if typical.clarity < LEAST_CLARITY:
+        return f"{unclear}. Check stimuli and blank, and leave out any test pulse with window=(start, end). {LOOK}"
     if half_risen < 0:
         return f"{unclear}, since the trace moves before the stimuli. Are their times too late? {LOOK}"
     if curve.peak < blank:
@@ -120,6 +122,15 @@ def about_typical(typical: Typical, traces: Traces, blank: float) -> str | None:
     last_seen = (intervals - EARLY_SAMPLES - 1) * traces.step
     if np.any(last_seen < curve.span_above(NEAR_PEAK)[0]):
         return f"The next stimulus comes before a response has risen, so its amplitude is an estimate. {LOOK}"
+    return None
+
+
+def about_artefact(first: Pulse) -> str | None:
+    """A warning if the first pulse's artefact does not die away, and is large beside the response that stands on it."""
+    left_at_peak = first.artefact(np.array(first.curve.peak))
+    amplitude = mean_of_recorded(first.amplitudes, axis=0)
+    if first.artefact.decay == DECAYS[-1] and abs(left_at_peak) > LASTING_ARTEFACT * abs(amplitude):
+        return f"The artefact has hardly fallen by the time that the response begins. Try a longer blank. {LOOK}"
     return None
 
 

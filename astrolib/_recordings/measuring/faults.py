@@ -1,15 +1,15 @@
 """Find the stretches of a recording that hold no amplitude, and leave them out."""
 
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-import scipy
 
 from astrolib._checks import Array, Indices
+from astrolib._recordings.measuring.action_potentials import SPIKE_WIDTH, find_action_potentials
+from astrolib._recordings.measuring.curve import Curve
 from astrolib._recordings.measuring.latency import LEEWAY
-from astrolib._recordings.measuring.traces import FOOT, Traces, mean_of_recorded
-from astrolib._recordings.prefixes import conversion_factor
+from astrolib._recordings.measuring.traces import Traces
 
 LONG_GAP = 0.001  # s. A briefer run of NaN is only skipped, and does not spoil a response.
 # Noise never repeats one value this many times. In a noisy recording, such a run was filled in by a program.
@@ -17,16 +17,7 @@ FLAT_RUN = 40
 # A smooth peak has fewer samples at its very top than at this many levels below it together. A clipped one has more.
 NEXT_LEVELS = 4
 
-# Action potentials are looked for this long after each stimulus, in s. They are narrower than this at half height.
-SPIKE_SEARCH = 0.05
-SPIKE_WIDTH = 0.003
-SPIKE_WAKE = 0.02  # s. For this long after its peak, the trace shows the action potential and not the synapse.
-# A membrane potential rests below the first of these levels and stays between the other two, all in mV.
-HIGHEST_REST, LOWEST_POTENTIAL, HIGHEST_POTENTIAL = -40, -120, 70
-SPIKE_HEIGHT = 40  # mV. No synaptic potential is both this tall and so narrow.
-# In any recording, a peak is an action potential if the usual response is this many times wider, and also smaller.
-SPIKE_CONTRAST = 3
-STANDS_OUT = 10  # A response shows its width if it is this many times the mean step between two samples.
+SPIKE_WAKE = 0.02  # s. For this long after the peak of an action potential, the trace does not show the synapse.
 
 
 class Kind(Enum):
@@ -45,6 +36,9 @@ class Fault(NamedTuple):
     kind: Kind
     start: int
     end: int
+
+
+Spoiled: TypeAlias = dict[Kind, list[tuple[int, int]]]  # The row and the pulse of each response that a fault spoiled.
 
 
 def leave_out_faults(traces: Traces, blank: float, unit: str | None, unmarked_rows: list[int]) -> list[list[Fault]]:
@@ -74,7 +68,7 @@ def leave_out_faults(traces: Traces, blank: float, unit: str | None, unmarked_ro
                 own.append(Fault(Kind.FLAT, start, end + 1))
                 traces.values[row, start : end + 1] = np.nan
 
-    for row, stimulus, peak in _spikes(traces, unit):
+    for row, stimulus, peak in find_action_potentials(traces, unit):
         end = peak + traces.samples(SPIKE_WAKE)
         faults[row].append(Fault(Kind.SPIKE, stimulus, end))
         # The rise before the action potential is kept, because it shows how large a tail the response will leave.
@@ -82,9 +76,20 @@ def leave_out_faults(traces: Traces, blank: float, unit: str | None, unmarked_ro
     return faults
 
 
-def fault_during(faults: list[Fault], start: int, end: int) -> Kind | None:
-    """The kind of the first fault that touches these columns, if any does."""
-    return next((fault.kind for fault in faults if fault.start <= end and fault.end > start), None)
+def discard_spoiled(amplitudes: Array, faults: list[list[Fault]], traces: Traces, typical: Curve) -> Spoiled:
+    """Make an amplitude NaN if a fault falls on the rise of its response, or if its stimulus fired the cell."""
+    to_onset = traces.samples(typical.onset)
+    to_peak = traces.samples(typical.peak)
+    spoiled: Spoiled = {}
+    for row, stimuli in enumerate(traces.stimuli):
+        for pulse, stimulus in enumerate(stimuli):
+            for kind, start, end in faults[row]:
+                is_on_rise = start <= stimulus + to_peak and end > stimulus + to_onset
+                if is_on_rise or (kind is Kind.SPIKE and start == stimulus):
+                    amplitudes[row, pulse] = np.nan
+                    spoiled.setdefault(kind, []).append((row, pulse))
+                    break
+    return spoiled
 
 
 def _runs(flags: np.ndarray, at_least: int) -> Indices:
@@ -115,64 +120,3 @@ def _clipped(sweep: Array, first_stimulus: int) -> list[Indices]:
         if piles_up and level != 0 and not is_resting:
             runs.extend(_runs(sweep == level, at_least=2))
     return runs
-
-
-class _Peak(NamedTuple):
-    """The point of one epoch that is furthest from its foot, with the width of the peak at half its height."""
-
-    row: int
-    stimulus: int
-    column: int
-    height: float
-    width: float
-
-
-def _spikes(traces: Traces, unit: str | None) -> list[tuple[int, int, int]]:
-    """The row of each action potential, the column of the stimulus before it, and the column of its peak."""
-    peaks = [peak for pulse in range(traces.n_pulses) for peak in _clear_peaks(traces, pulse)]
-    if not peaks:
-        return []
-    # The upper quartile of the widths belongs to a true response even if most of the stimuli fire the cell.
-    usual_width = np.quantile([peak.width for peak in peaks], 0.75, method="higher")
-    usual_height = np.median([abs(peak.height) for peak in peaks if peak.width > usual_width / 2])
-    millivolt = _size_of_millivolt(traces, unit)
-
-    spikes = []
-    for peak in peaks:
-        is_odd = SPIKE_CONTRAST * peak.width < usual_width and abs(peak.height) > SPIKE_CONTRAST * usual_height
-        is_tall = millivolt is not None and peak.height > SPIKE_HEIGHT * millivolt
-        if peak.width < SPIKE_WIDTH and (is_odd or is_tall):
-            spikes.append((peak.row, peak.stimulus, peak.column))
-    return spikes
-
-
-def _clear_peaks(traces: Traces, pulse: int) -> list[_Peak]:
-    """The peak after this pulse in each sweep where one stands out from the noise."""
-    epochs = traces.epochs(pulse, before=SPIKE_WIDTH, after=SPIKE_SEARCH)
-    noises = mean_of_recorded(np.abs(np.diff(epochs.values[:, epochs.ages < 0])), axis=1)
-    peaks = []
-    for row, heights, noise in zip(epochs.rows, epochs.from_foot()[:, epochs.ages >= 0], noises, strict=True):
-        highest = int(np.abs(np.nan_to_num(heights)).argmax())
-        has_both_sides = 0 < highest < len(heights) - 1 and np.isfinite(heights[highest - 1 : highest + 2]).all()
-        if not has_both_sides or not abs(heights[highest]) > STANDS_OUT * noise:
-            continue
-        above_half, _ = scipy.ndimage.label(~(heights / heights[highest] < 1 / 2))
-        width = np.count_nonzero(above_half == above_half[highest]) * traces.step
-        stimulus = traces.stimuli[row][pulse]
-        peaks.append(_Peak(row, stimulus, stimulus + highest, heights[highest], width))
-    return peaks
-
-
-def _size_of_millivolt(traces: Traces, unit: str | None) -> float | None:
-    """1 mV in the unit of the sweeps, or None if they are no voltage. With no unit, their values must look like one."""
-    if unit is not None:
-        return conversion_factor("mV", unit)
-    rest = mean_of_recorded(traces.epochs(0, before=FOOT, after=traces.step).feet(), axis=0)
-    rows = range(len(traces.values))
-    lowest = np.fmin.reduce([np.fmin.reduce(traces.usable(row)) for row in rows])
-    highest = np.fmax.reduce([np.fmax.reduce(traces.usable(row)) for row in rows])
-    for millivolt in (1, 0.001):  # The values may be in mV or in V.
-        in_range = LOWEST_POTENTIAL * millivolt < lowest and highest < HIGHEST_POTENTIAL * millivolt
-        if in_range and rest < HIGHEST_REST * millivolt:
-            return millivolt
-    return None

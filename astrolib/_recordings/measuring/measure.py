@@ -1,7 +1,7 @@
 """``measure_amplitudes``."""
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +13,16 @@ from astrolib._recordings.amplitudes import Amplitudes
 from astrolib._recordings.measuring import doubts
 from astrolib._recordings.measuring.arguments import Sweeps, checked_stimuli, checked_sweeps, is_neo_event
 from astrolib._recordings.measuring.background import remove_background
-from astrolib._recordings.measuring.curve import Curve
-from astrolib._recordings.measuring.faults import Fault, Kind, fault_during, leave_out_faults
+from astrolib._recordings.measuring.faults import discard_spoiled, leave_out_faults
 from astrolib._recordings.measuring.peeling import peel
 from astrolib._recordings.measuring.plain import read_plainly
 from astrolib._recordings.measuring.stimuli import find_stimuli
 from astrolib._recordings.measuring.traces import Traces
 from astrolib._recordings.measuring.typical import find_typical
 from astrolib._recordings.reading.recording import Recording
+
+if TYPE_CHECKING:
+    from astrolib._recordings.measuring.figure import Drawing
 
 
 def measure_amplitudes(
@@ -52,7 +54,7 @@ def measure_amplitudes(
             for each sweep. A neo ``Event`` is put on that clock if ``t`` is a whole recording. By default the stimuli
             are found from their artefacts, which are large jumps that are mostly over within 1 ms.
         blank: How long a stretch to ignore after each stimulus, in s. If the artefact lasts longer, its tail is
-            measured between the end of this stretch and the start of the response, and is taken away.
+            fitted before the response begins, and is taken away.
         window: The part ``(start, end)`` of each sweep to use, in s. Whatever lies outside is ignored, such as a test
             pulse or further stimuli.
         starts: The time at which each sweep started, in s, for a recording that does not say. For a sweep every 10 s,
@@ -87,20 +89,21 @@ def measure_amplitudes(
 
     drawing = _new_drawing(recorded, traces, blank) if plot else None
     amplitudes = np.full((len(trains), traces.n_pulses), np.nan)
-    curves = []
+    pulses = []
     for pulse, (epochs, measured) in enumerate(peel(traces, typical.curve)):
         amplitudes[epochs.rows, pulse] = measured.amplitudes
-        curves.append(measured.curve)
+        pulses.append(measured)
         if drawing is not None:
             drawing.add(pulse, epochs, measured)
-    spoiled = _discard_spoiled(amplitudes, faults, traces, typical.curve)
+    spoiled = discard_spoiled(amplitudes, faults, traces, typical.curve)
 
     disagreements = doubts.disagreeing(readings, amplitudes)
     # One cause often raises several of these doubts, so only the first is told.
     about_amplitudes = (
         doubts.about_typical(typical, traces, blank)
+        or doubts.about_artefact(pulses[0])
         or doubts.about_disagreement(disagreements)
-        or doubts.about_overlap(amplitudes, curves, traces)
+        or doubts.about_overlap(amplitudes, [pulse.curve for pulse in pulses], traces)
     )
     for caution in filter(None, [about_stimuli, *doubts.about_faults(spoiled), about_amplitudes]):
         warnings.warn(caution, stacklevel=2)
@@ -109,26 +112,10 @@ def measure_amplitudes(
     return _by_sweep(trains, amplitudes, recorded)
 
 
-def _new_drawing(recorded: Sweeps, traces: Traces, blank: float) -> Any:
+def _new_drawing(recorded: Sweeps, traces: Traces, blank: float) -> "Drawing":
     with needs("matplotlib", "Plotting the sweeps"):
         from astrolib._recordings.measuring.figure import Drawing
     return Drawing(recorded, traces, blank)
-
-
-def _discard_spoiled(
-    amplitudes: Array, faults: list[list[Fault]], traces: Traces, typical: Curve
-) -> dict[Kind, list[tuple[int, int]]]:
-    """Make an amplitude NaN if a fault falls on the rise of its response. Return the rows and pulses, by the fault."""
-    onset = traces.samples(typical.onset)
-    peak = traces.samples(typical.peak)
-    spoiled: dict[Kind, list[tuple[int, int]]] = {}
-    for row, stimuli in enumerate(traces.stimuli):
-        for pulse, stimulus in enumerate(stimuli):
-            kind = fault_during(faults[row], stimulus + onset, stimulus + peak)
-            if kind is not None:
-                amplitudes[row, pulse] = np.nan
-                spoiled.setdefault(kind, []).append((row, pulse))
-    return spoiled
 
 
 def _by_sweep(trains: list[Array], amplitudes: Array, recorded: Sweeps) -> Amplitudes:

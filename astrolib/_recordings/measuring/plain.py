@@ -15,8 +15,6 @@ from astrolib._recordings.measuring.traces import Epochs, Traces, mean_of_record
 SEARCH = 0.05  # s. The peak is looked for this long after the stimulus, or until the next stimulus.
 QUIET = 0.02  # s. This much of the trace before the first stimulus shows the size of the noise.
 SMOOTHING = 0.0003  # s. This is enough to blunt the noise's peaks, and too little to blunt a fast response.
-# The way that the responses go is judged from this many pulses. Later, drift may have carried the trace further.
-FIRST_PULSES = 10
 LEAST_IN_HALF = 3  # The mean of fewer sweeps is too easily upset by one spontaneous event.
 
 
@@ -29,7 +27,6 @@ class Reading(NamedTuple):
         is_half: Whether those are the earlier or the later half of the sweeps.
         sign: 1 if the responses go upward, and -1 if they go downward.
         noise: The range of the noise in the mean of those sweeps.
-        above_rest: The height of that mean's peak above the level before the first stimulus.
         least: The least that the mean amplitude can be.
         most: The most that it can be.
     """
@@ -39,7 +36,6 @@ class Reading(NamedTuple):
     is_half: bool
     sign: int
     noise: float
-    above_rest: float
     least: float
     most: float
 
@@ -62,12 +58,12 @@ def read_plainly(traces: Traces) -> list[Reading]:
             feet = np.nan_to_num(epochs.feet() - rests[epochs.rows])
             for sign, found in readings.setdefault(part, {-1: [], 1: []}).items():
                 found.append(Reading(pulse, epochs.rows, part > 0, sign, noise, *_limits(sign * heights, sign * feet)))
-    return [reading for both_ways in readings.values() for reading in max(both_ways.values(), key=_beyond_rest)]
+    return [reading for both_ways in readings.values() for reading in max(both_ways.values(), key=_certain_height)]
 
 
-def _beyond_rest(readings: list[Reading]) -> float:
-    """How far the first peaks lie beyond the resting level. That is greatest in the way that the responses go."""
-    return sum(reading.above_rest for reading in readings[:FIRST_PULSES])
+def _certain_height(readings: list[Reading]) -> float:
+    """How much response these readings are sure of. That is greatest for the way in which the responses really go."""
+    return sum(max(reading.least, 0) for reading in readings)
 
 
 def _whole_and_halves(epochs: Epochs) -> list[Epochs]:
@@ -77,8 +73,8 @@ def _whole_and_halves(epochs: Epochs) -> list[Epochs]:
     return [epochs.part(part) for part in parts]
 
 
-def _limits(heights: Array, feet: Array) -> tuple[float, float, float]:
-    """The last three numbers of a ``Reading``, from upward responses above their feet, and those feet above rest."""
+def _limits(heights: Array, feet: Array) -> tuple[float, float]:
+    """The least and the most, for upward responses that have these ``heights`` above ``feet``, which are above rest."""
     mean = heights.mean(axis=0)
     peak = _rises(mean).argmax()
     trough = mean[: peak + 1].argmin()
@@ -90,7 +86,7 @@ def _limits(heights: Array, feet: Array) -> tuple[float, float, float]:
     # Jitter flattens the peak of the mean, so the upper limit comes from the single sweeps.
     highest = heights.max(axis=1) + np.maximum(feet, 0)
     most = np.maximum(highest, _rises(heights).max(axis=1)).mean()
-    return above_rest, least, most
+    return least, most
 
 
 def _rises(heights: Array) -> Array:

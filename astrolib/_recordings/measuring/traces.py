@@ -93,6 +93,10 @@ class Traces:
             groups.setdefault(stimuli.tobytes(), []).append(row)
         return sorted(groups.values(), key=len, reverse=True)
 
+    def intervals_after(self, pulse: int) -> Array:
+        """The time from this pulse to the next, in s, for each sweep that has both."""
+        return self.step * np.array([own[pulse + 1] - own[pulse] for own in self.stimuli if pulse + 1 < len(own)])
+
     def usual_interval(self) -> float:
         """The median time between two stimuli of a sweep, in s. It is infinite if every sweep has only one."""
         intervals = np.concatenate([np.diff(stimuli) for stimuli in self.stimuli])
@@ -158,7 +162,7 @@ def mean_of_recorded(values: Array, axis: int) -> Array:
     """The mean of the values that are not NaN, or NaN if there are none. Unlike ``np.nanmean``, it gives no warning."""
     recorded = ~np.isnan(values)
     total = np.sum(values, axis=axis, where=recorded, dtype=np.float64)
-    return quotient(total, recorded.sum(axis=axis))
+    return quotient(np.asarray(total), recorded.sum(axis=axis))
 
 
 def mean_of_last(values: Array, n_samples: int) -> Array:

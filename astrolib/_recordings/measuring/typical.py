@@ -17,6 +17,7 @@ from astrolib._recordings.measuring.traces import Traces
 MAX_RESPONSES = 20  # This many are enough to show the shape, and the time that the fit takes grows with their square.
 LEAD = 0.005  # s. The stretch before the first stimulus shows the level from which the responses start.
 LONGEST_RESPONSE = 0.15  # s. Beyond this, drift and spontaneous events outweigh what is left of a response.
+LONG_BURST = 0.5  # s. A longer burst may drift. In a shorter one, a slope could not be told from a slow decay.
 
 # The samples are averaged in bins, which are this wide just after a stimulus and then grow with the time since it.
 # That makes the fit quick, and gives the brief rise as much weight as the long decay.
@@ -54,9 +55,9 @@ class _Bins(NamedTuple):
 
     Attributes:
         values: The mean in each bin.
-        ages: For each bin and each stimulus, the time since that stimulus. It is negative if they are in different sweeps.
+        ages: For each bin and each stimulus, the time since that stimulus. It is negative between sweeps.
         latest: For each bin, the time since the latest stimulus.
-        lines: Two columns for each burst of stimuli, a level and a slope, which are 0 outside that burst.
+        lines: A column for the level of each burst of stimuli, and for the slope of a long one. It is 0 elsewhere.
     """
 
     values: Array
@@ -131,7 +132,7 @@ class _Fit:
         """The best size of the curve at each stimulus, and the residuals. That much is a linear problem."""
         responses = self._without_background(curve.unscaled(self._ages))
         sizes = np.linalg.lstsq(responses.T @ responses, responses.T @ self._values, rcond=1e-9)[0]
-        return sizes, self._values - responses @ sizes
+        return sizes.astype(np.float64), self._values - responses @ sizes
 
     def _without_background(self, values: Array) -> Array:
         return values - self._background @ (self._background.T @ values)
@@ -175,7 +176,8 @@ def _bin_sweep(traces: Traces, sweep: Array, stimuli: Indices, n_wanted: int) ->
     ages = (columns[:, None] - stimuli) * traces.step
     latest = (columns - stimuli[pulse_of_bin]) * traces.step
     slopes = bursts * (columns[:, None] - stimuli[starts_burst]) * traces.step
-    return _Bins(values, ages, latest, np.column_stack([bursts, slopes]))
+    is_long = slopes.max(axis=0, initial=0) > LONG_BURST
+    return _Bins(values, ages, latest, np.column_stack([bursts, slopes[:, is_long]]))
 
 
 def _bin_epoch(traces: Traces, sweep: Array, stimulus: int, with_lead: bool) -> tuple[Array, Array]:

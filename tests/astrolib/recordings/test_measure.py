@@ -1,160 +1,152 @@
-"""``measure_amplitudes``, on synthetic sweeps whose amplitudes are known, and mostly not of the shape that it fits."""
+"""The accuracy of ``measure_amplitudes``, on synthetic sweeps that do not have the shape that it fits."""
 
 import numpy as np
 import pytest
-import quantities as pq
 from numpy.testing import assert_allclose
-
-import astrolib as al
+from synthetic_sweeps import amplitudes, hum, record, spontaneous
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-T = np.arange(4000) / 10_000
-STIMULI = np.append(0.03 + np.arange(6) / 50, 0.33)
-SIZES = np.array([1, 0.7, 0.45, 0, 0.3, 0.25, 0.8])
-SHAPES = {
-    "slow": lambda s: np.exp(-s / 0.04) - np.exp(-s / 0.002),
-    "fast": lambda s: np.exp(-s / 0.002) - np.exp(-s / 0.0003),
-    "NMDA": lambda s: np.exp(-s / 0.12) - np.exp(-s / 0.006),
-    "alpha": lambda s: s * np.exp(-s / 0.005),
-    "sigmoid": lambda s: (1 - np.exp(-s / 0.0008)) ** 3 * np.exp(-s / 0.025),
-}
+T = np.arange(3400) / 10_000
+PAIR = [0.05, 0.1]
+AT_20_HZ = 0.04 + np.arange(5) / 20
+AT_50_HZ = np.append(0.03 + np.arange(6) / 50, 0.28)
+FACILITATING = -np.array([60, 200, 420, 650, 900])
+DEPRESSING = -np.array([400, 240, 150, 100, 80])
+WITH_FAILURE = -np.array([200, 140, 90, 0, 60, 50, 160])
+SLOWING = {"rise": np.linspace(1, 1.5, 5), "decay": np.linspace(1, 1.5, 5), "latency": np.linspace(0.002, 0.0026, 5)}
 
 
-def record(sizes=SIZES, shape="slow", latency=0.003, artefact=0, noise=0.03, n=4, stimuli=STIMULI, fade=3e-4):
-    ages = T - np.array(stimuli)[:, None]
-    responses = SHAPES[shape](np.maximum(ages - np.reshape(latency, (-1, 1)), 0)) / SHAPES[shape](T / 10).max()
-    artefacts = np.sum((ages > -1e-9) * np.exp(-np.abs(ages) / fade), axis=0)
-    return sizes @ responses + artefact * artefacts - 2.5 + np.random.default_rng(0).normal(0, noise, (n, len(T)))
-
-
-def amplitudes(*arguments, **keywords):
-    return np.array([found for _, found in al.measure_amplitudes(*arguments, **keywords).values()])
+def assert_means(found, sizes):
+    """Each mean is within 5% of its own true value. A failure's is within 2 pA, which is the noise of one sample."""
+    allowed = np.where(sizes == 0, 2, 0.05 * np.abs(sizes))
+    assert np.all(np.abs(found.mean(axis=0) - sizes) < allowed), found.mean(axis=0)
 
 
 @pytest.mark.parametrize(
-    "shape, sign, latency, artefact",
+    "shape, sizes, tail",
     [
-        ("slow", 1, 0.002, 0),
-        ("slow", -1, 0.007, -15),
-        ("fast", -1, 0.004, 15),
-        ("NMDA", 1, 0.002, 8),
-        ("alpha", 1, 0.0015, 8),
-        ("sigmoid", -1, 0.005, 0),
+        ("fast", FACILITATING, (-200, 0.0012)),
+        ("AMPA", FACILITATING, (0, 1)),
+        ("slow", -FACILITATING, (150, 0.003)),
+        ("alpha", DEPRESSING, (0, 1)),
+        ("sigmoid", FACILITATING, (150, 0.001)),
+        ("ramp", -DEPRESSING, (0, 1)),
+        ("power law", DEPRESSING, (-200, 0.0012)),
+        ("lognormal", FACILITATING, (0, 1)),
+        ("undershoot", -FACILITATING, (0, 1)),
     ],
 )
-def test_means_are_within_five_per_cent_of_the_largest(shape, sign, latency, artefact):
-    sweeps = record(sign * SIZES, shape, latency, artefact) + 0.2 * T
-    assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), sign * SIZES, atol=0.05)
+def test_a_shape_that_changes_through_the_train_costs_no_amplitude(shape, sizes, tail):
+    sweeps = record(T, AT_20_HZ, sizes, shape, artefact=900, tail=tail, **SLOWING)
+    assert_means(amplitudes(T, sweeps), sizes)
 
 
-@pytest.mark.parametrize("scale", [3e-11, 200])
+@pytest.mark.parametrize("shape, latency", [("slow", 0.007), ("NMDA", 0.002), ("alpha", 0.0015), ("sigmoid", 0.005)])
+def test_responses_that_overlap_are_measured_from_the_tails_of_the_earlier_ones(shape, latency):
+    sweeps = record(T, AT_50_HZ, WITH_FAILURE, shape, latency=latency, n=8)
+    assert_means(amplitudes(T, sweeps, AT_50_HZ), WITH_FAILURE)
+
+
+@pytest.mark.filterwarnings("ignore:The responses change their shape")
+def test_each_response_leaves_a_tail_of_its_own_shape():
+    stimuli = 0.03 + np.arange(5) / 100
+    sweeps = record(T, stimuli, DEPRESSING, decay=[0.7, 1.3, 1.3, 1.3, 1.3])
+    assert_means(amplitudes(T, sweeps, stimuli), DEPRESSING)
+
+
+@pytest.mark.parametrize("blank", [0.0005, 0.0015, 0.002])
+def test_a_longer_blank_takes_nothing_from_the_first_response(blank):
+    sweeps = record(T, AT_20_HZ, FACILITATING, artefact=600, latency=0.0012, decay=np.linspace(1, 1.4, 5))
+    assert_means(amplitudes(T, sweeps, blank=blank), FACILITATING)
+
+
+@pytest.mark.parametrize("latency, tail", [(0.0013, (250, 0.001)), (0.002, (-300, 0.003)), (0.007, (-200, 0.004))])
+def test_an_artefact_s_tail_is_not_counted_however_soon_the_response_follows(latency, tail):
+    sweeps = record(T, AT_20_HZ, FACILITATING, artefact=900, tail=tail, latency=latency, n=10)
+    assert_means(amplitudes(T, sweeps), FACILITATING)
+
+
+def test_later_responses_do_not_change_the_first():
+    def first(later_sizes, **changes):
+        sweeps = record(T, AT_20_HZ, [-60, *later_sizes], artefact=900, tail=(150, 0.001), **changes)
+        return amplitudes(T, sweeps)[:, 0].mean()
+
+    alone = first([0, 0, 0, 0])
+    assert alone == pytest.approx(-60, rel=0.05)
+    assert first([-900] * 4) == pytest.approx(alone, rel=0.01)
+    assert first([-900] * 4, rise=[1, 2, 2, 2, 2], decay=[1, 2, 2, 2, 2]) == pytest.approx(alone, rel=0.01)
+    assert first([-300] * 4, latency=[0.002] + [0.0035] * 4) == pytest.approx(alone, rel=0.01)
+
+
+@pytest.mark.parametrize("frequency, stimuli", [(50, PAIR), (60, PAIR), (60, [0.01, 0.06])])
+def test_hum_with_the_same_phase_in_every_sweep_is_taken_away(frequency, stimuli):
+    sizes = np.array([-40, -60])
+    sweeps = record(T, stimuli, sizes, "alpha") + hum(T, 4, frequency, size=10, locked=True)
+    assert_means(amplitudes(T, sweeps, stimuli), sizes)
+
+
+def test_hum_with_any_phase_adds_no_scatter():
+    sweeps = record(T, PAIR, [-40, -60], "alpha", n=8) + hum(T, 8, 50, size=10, locked=False)
+    assert_allclose(amplitudes(T, sweeps, PAIR), np.tile([-40, -60], (8, 1)), atol=2)
+
+
+def test_drift_is_not_counted_and_a_step_before_the_stimuli_is_not_taken_for_drift():
+    sizes = np.array([30, 45])
+    sweeps = record(T, PAIR, sizes, "slow", noise=1)
+    assert_means(amplitudes(T, sweeps + 300 * T, PAIR), sizes)
+    assert_means(amplitudes(T, sweeps + 15 * (T < 0.02), PAIR), sizes)
+
+
+def test_spontaneous_events_leave_the_means_within_the_noise():
+    sweeps = record(T, PAIR, [-50, -90], artefact=900, n=60) + spontaneous(T, 60, rate=15, size=-25)
+    found = amplitudes(T, sweeps)
+    standard_errors = found.std(axis=0) / np.sqrt(60)
+    assert np.all(np.abs(found.mean(axis=0) - [-50, -90]) < 3 * standard_errors)
+    assert standard_errors.max() < 1.5
+
+
+@pytest.mark.parametrize("scale", [1e-12, 200])
 def test_clean_overlapping_sweeps_are_measured_one_by_one_in_any_unit(scale):
-    sizes = scale * np.random.default_rng(1).uniform(0, 1, (4, 7))
-    assert_allclose(amplitudes(T, record(sizes / scale, noise=0) * scale, STIMULI), sizes, atol=0.005 * scale)
+    sizes = np.random.default_rng(1).uniform(0, 100, (4, 7))
+    sweeps = scale * record(T, AT_50_HZ, sizes, "slow", noise=0)
+    assert_allclose(amplitudes(T, sweeps, AT_50_HZ) / scale, sizes, atol=0.5)
 
 
-def test_failures_scatter_about_zero_and_far_less_than_the_noise_s_peaks():
-    failures = amplitudes(T, record(-SIZES, noise=0.1, n=100), STIMULI)[:, 3]
-    assert abs(failures.mean()) < 3 * failures.std() / 10 and failures.std() < 0.03
+def test_failures_scatter_about_zero_and_are_not_shifted_to_meet_the_noise():
+    sizes = np.tile([-100.0, -100.0], (300, 1))
+    sizes[::2, 0] = 0
+    failures = amplitudes(T[:1300], record(T[:1300], PAIR, sizes, "fast", noise=8, n=300), PAIR)[::2, 0]
+    assert abs(failures.mean()) < 3 * failures.std() / np.sqrt(150)
+    # The top of this response has 7 samples and its baseline has 40, so the noise alone gives a scatter of 3.5 pA.
+    assert failures.std() < 4.2
 
 
-def test_a_latency_that_grows_during_the_train_costs_no_amplitude():
-    sweeps = record(shape="fast", latency=0.004 + np.linspace(0, 0.0005, 7), noise=0.01)
-    assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), SIZES, atol=0.05)
-
-
-@pytest.mark.parametrize("shape, jitter, n", [("fast", 0.0006, 8), ("fast", 0.0007, 1), ("sigmoid", 0.001, 8)])
+@pytest.mark.parametrize("shape, jitter, n", [("fast", 0.0007, 8), ("fast", 0.0007, 1), ("sigmoid", 0.001, 8)])
 def test_a_latency_that_jitters_costs_no_amplitude_and_a_failure_stays_one(shape, jitter, n):
-    rng = np.random.default_rng(2)
-    sweeps = np.vstack([record(-SIZES, shape, rng.normal(0.005, jitter, 7), 10, noise=0, n=1) for _ in range(n)])
-    found = amplitudes(T, sweeps + rng.normal(0, 0.03, sweeps.shape))
-    assert_allclose(found, np.tile(-SIZES, (n, 1)), atol=0.05)
+    latency = np.random.default_rng(2).normal(0.005, jitter, (n, 7))
+    sweeps = record(T, AT_50_HZ, WITH_FAILURE, shape, latency=latency, artefact=900, n=n)
+    # These are single responses on the tails of earlier ones, so allow 3% of the largest response.
+    assert_allclose(amplitudes(T, sweeps), np.tile(WITH_FAILURE, (n, 1)), atol=6)
 
 
-def test_an_artefact_s_slow_tail_is_not_counted_as_response():
-    sweeps = record(-SIZES, "fast", latency=0.002, artefact=-2, fade=0.0015)
-    assert_allclose(amplitudes(T, sweeps, STIMULI).mean(axis=0), -SIZES, atol=0.05)
+def test_a_response_may_be_2_ms_late_but_an_event_6_ms_late_is_not_the_response():
+    latency = np.full((20, 2), 0.003)
+    latency[:2, 0] = 0.005, 0.009
+    found = amplitudes(T, record(T, PAIR, [-100, -100], "fast", latency=latency, n=20), PAIR)
+    assert_allclose(found[:3, 0], [-100, 0, -100], atol=5)
 
 
-def test_artefacts_are_found_though_a_large_response_follows_at_once():
-    ((t, _),) = al.measure_amplitudes(T, record(-9 * SIZES, "fast", latency=0.0006, artefact=6, n=1)).values()
-    assert_allclose(t, STIMULI)
+def test_a_late_response_is_measured_although_the_next_stimulus_comes_first():
+    stimuli = 0.03 + np.arange(5) / 100
+    with pytest.warns(UserWarning, match="before a response has risen"):
+        found = amplitudes(T, record(T, stimuli, DEPRESSING, "fast", latency=0.012), stimuli)
+    assert_means(found, DEPRESSING)
 
 
-def test_artefacts_give_each_sweep_its_own_stimuli():
-    pairs = [[0.05, 0.05 + gap] for gap in (0.02, 0.05, 0.2)]
-    sweeps = np.vstack([record(np.array([-1, -1.4]), artefact=9, n=1, stimuli=pair) for pair in pairs])
-    for found in [al.measure_amplitudes(T, sweeps), al.measure_amplitudes(T, sweeps, pairs)]:
-        assert list(found) == ["sweep 1", "sweep 2", "sweep 3"]
-        assert_allclose([t for t, _ in found.values()], pairs)
-        assert_allclose([a for _, a in found.values()], [[-1, -1.4]] * 3, atol=0.05)
-
-
-def test_neither_a_response_nor_a_test_pulse_is_taken_for_an_artefact():
-    with pytest.raises(ValueError, match="stimuli must be given.*no clear artefacts"):
-        al.measure_amplitudes(T, record(shape="fast", noise=0.001))
-    edges = record(np.zeros(1), artefact=5, stimuli=[0.005]) - record(np.zeros(1), artefact=5, stimuli=[0.015])
-    with pytest.raises(ValueError, match=r"both signs, at \[0.005, 0.015, 0.03"):
-        al.measure_amplitudes(T, record(artefact=9) + edges)
-
-
-def test_a_wide_artefact_takes_a_longer_blank_and_units_are_converted():
-    sweeps = record(latency=0.005) + 20 * (np.abs(T - STIMULI[:, None] - 0.0015) < 0.0015).sum(axis=0)
-    found = amplitudes(1000 * T * pq.ms, sweeps * pq.mV, 1000 * STIMULI * pq.ms, blank=3.2 * pq.ms)
-    assert_allclose(found.mean(axis=0), SIZES, atol=0.05)
-
-
-def test_what_was_not_recorded_is_nan():
-    sweeps = record()
-    sweeps[2, T > 0.25] = np.nan
-    expected = np.tile(SIZES, (4, 1))
-    expected[2, -1] = np.nan
-    assert_allclose(amplitudes(T, sweeps, STIMULI), expected, atol=0.05)
-
-
-@pytest.mark.parametrize(
-    "sweeps, stimuli, message",
-    [
-        (record(0 * SIZES), STIMULI, "No clear response"),
-        (record(), STIMULI + 0.008, "No clear response"),
-        (record(artefact=9, fade=1e-4), STIMULI - 0.0012, "No clear response"),
-        (np.vstack([record(-SIZES, "fast"), record(shape="NMDA")]), STIMULI, "of one shape"),
-        (record(latency=0.007, stimuli=STIMULI / 4 + 0.02), STIMULI / 4 + 0.02, "before a response has risen"),
-    ],
-    ids=["noise", "late times", "early times", "two shapes", "too fast"],
-)
-def test_a_doubtful_measurement_is_announced(sweeps, stimuli, message):
-    with pytest.warns(UserWarning, match=message):
-        al.measure_amplitudes(T, sweeps, stimuli)
-
-
-@pytest.mark.parametrize(
-    "t, sweeps, stimuli, message",
-    [
-        (T, record().T, STIMULI, r"sweeps × the 4000 times.*\(4000, 4\)"),
-        (T * 1000, record(), STIMULI, "t must be in seconds"),
-        (T, record(), STIMULI * 1000, "stimuli must lie from 0 to 0.3999 s"),
-        (T, record(), [], "stimuli must lie"),
-        (T, record(), [STIMULI] * 3, "each of the 4 sweeps; got 3"),
-        (T, record() * np.nan, STIMULI, "must have samples"),
-    ],
-    ids=lambda _: "",
-)
-def test_bad_input_is_named(t, sweeps, stimuli, message):
-    with pytest.raises(ValueError, match=message):
-        al.measure_amplitudes(t, sweeps, stimuli)
-
-
-def test_the_plot_shows_the_amplitudes_that_are_returned_over_the_sweeps():
-    plt = pytest.importorskip("matplotlib.pyplot")
-    sweeps = record(-SIZES, artefact=15, n=2)
-    found = amplitudes(T, sweeps, plot=True)
-    figure = plt.gcf()
-    figure.canvas.draw()
-    plt.close(figure)
-    for ax, sweep, measured in zip(figure.axes, sweeps, found, strict=True):
-        trace, fitted, ground = (line.get_ydata() for line in ax.lines[:3])
-        assert_allclose(trace[~np.isnan(trace)], sweep[~np.isnan(trace)])
-        assert np.nanstd(fitted - trace) < 0.04 and np.ptp(ax.get_ylim()) < 4
-        assert np.nanmin(fitted - ground) == pytest.approx(measured[0], rel=0.01)
+def test_an_unbroken_recording_with_a_wandering_level_is_measured():
+    t = np.arange(100_000) / 5000
+    stimuli = (np.arange(1, 20)[:, None] + [0, 0.05]).ravel()
+    sizes = np.tile([-100, -60], 19) * np.repeat(np.linspace(1, 0.5, 19), 2)
+    sweep = record(t, stimuli, sizes, artefact=900, noise=1, n=1) + 80 * np.sin(t / 2)
+    assert_means(amplitudes(t, sweep), sizes)

@@ -1,6 +1,6 @@
-"""The time and the peak memory that ``read_sweeps`` takes, for files of a usual size and of ten times that.
+"""The time and the peak memory of reading and measuring, for synthetic files of a usual size and of ten times that.
 
-Each file is read in a new process, whose peak includes Python and the imported packages. Linux only.
+Each file is read and measured in a new process, whose peak includes Python and the imported packages. Linux only.
 """
 
 import re
@@ -17,13 +17,18 @@ import astrolib as al
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from sample_recordings import abf  # noqa: E402
+from synthetic_sweeps import record  # noqa: E402
 
 RATE = 20_000  # Hz
 REPEATS = 3  # The quickest of these counts.
+MOST_MEMORY = 1000  # MB. The target, which leaves room within what Binder gives.
+STIMULI = 0.05 + 0.05 * np.arange(5)  # s
+SIZES = [-100, -160, -200, -220, -230]  # pA
 
 
-def noise(n_sweeps: int, n_samples: int) -> np.ndarray:
-    return np.random.default_rng(0).normal(-40, 3, (n_sweeps, n_samples))
+def synthetic(n_sweeps: int, n_samples: int) -> np.ndarray:
+    t = np.arange(n_samples) / RATE
+    return record(t, STIMULI, SIZES, artefact=700, noise=3, n=n_sweeps)
 
 
 def write_side_by_side(path: Path, sweeps: np.ndarray) -> None:
@@ -50,38 +55,44 @@ FILES: dict[str, tuple[Callable[[Path, np.ndarray], None], int, int]] = {
 }
 
 
-def read_once(path: str) -> None:
-    """Print the seconds of processor time that reading takes, and this process's peak memory in MB."""
+def run_once(path: str) -> None:
+    """Print the seconds of processor time for reading and for measuring, and this process's peak memory in MB."""
     start = time.process_time()
-    al.read_sweeps(path)
-    seconds = time.process_time() - start
+    recording = al.read_sweeps(path)
+    read = time.process_time()
+    measured = al.measure_amplitudes(recording)
+    done = time.process_time()
+    np.testing.assert_allclose(np.mean([sizes for _, sizes in measured.values()], axis=0), SIZES, rtol=0.02)
     # getrusage would also count the memory of the process that started this one.
     (peak_kib,) = re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())
-    print(seconds, int(peak_kib) * 1024 / 1e6)
+    print(read - start, done - read, int(peak_kib) * 1024 / 1e6)
 
 
-def cost(path: Path) -> tuple[float, float]:
+def cost(path: Path) -> list[float]:
     output = subprocess.run([sys.executable, __file__, path], stdout=subprocess.PIPE, text=True, check=True).stdout
-    seconds, peak = map(float, output.split())
-    return seconds, peak
+    return [float(number) for number in output.split()]
 
 
 def main() -> None:
-    print("| File | Sweeps × samples | Size (MB) | Time (s) | Peak memory (MB) |\n|---|---:|---:|---:|---:|")
+    print("| File | Sweeps × samples | Size (MB) | Reading (s) | Measuring (s) | Peak memory (MB) |")
+    print("|---|--:|--:|--:|--:|--:|")
+    peaks = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "recording")
         for kind, (write, usual, n_samples) in FILES.items():
             for n_sweeps in (usual, 10 * usual):
-                write(path, noise(n_sweeps, n_samples))
-                seconds, peak = min(cost(path) for _ in range(REPEATS))
+                write(path, synthetic(n_sweeps, n_samples))
+                reading, measuring, peak = np.min([cost(path) for _ in range(REPEATS)], axis=0)
+                shape = f"{n_sweeps:,} × {n_samples:,}"
                 size = path.stat().st_size / 1e6
-                print(
-                    f"| {kind} | {n_sweeps:,} × {n_samples:,} | {size:.0f} | {seconds:.2f} | {peak:.0f} |", flush=True
-                )
+                print(f"| {kind} | {shape} | {size:.0f} | {reading:.1f} | {measuring:.1f} | {peak:.0f} |", flush=True)
+                peaks.append(peak)
+    if max(peaks) >= MOST_MEMORY:
+        sys.exit(f"A file took {max(peaks):.0f} MB, and the target is under {MOST_MEMORY}.")
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        read_once(sys.argv[1])
+        run_once(sys.argv[1])
     else:
         main()
