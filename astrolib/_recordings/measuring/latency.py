@@ -27,10 +27,12 @@ def best_shifts(ages: Array, responses: Array, curve: Curve) -> Indices:
 
 def shifted(responses: Array, shifts: Indices) -> Array:
     """The responses, each moved earlier by its shift. The samples that this leaves empty are NaN."""
-    most = np.abs(shifts).max()
-    padded = np.pad(responses, [(0, 0), (most, most)], constant_values=np.nan)
-    columns = most + shifts[:, None] + np.arange(responses.shape[1])
-    return np.take_along_axis(padded, columns, axis=1)
+    moved = np.full_like(responses, np.nan)
+    length = responses.shape[1]
+    for row, shift in enumerate(shifts):
+        start, end = max(shift, 0), length + min(shift, 0)
+        moved[row, start - shift : end - shift] = responses[row, start:end]
+    return moved
 
 
 def _squared_errors(responses: Array, shapes: Array) -> Array:

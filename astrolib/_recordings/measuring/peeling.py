@@ -6,7 +6,7 @@ import numpy as np
 
 from astrolib._recordings.measuring.curve import MARGIN, OVER, Curve
 from astrolib._recordings.measuring.latency import LEEWAY
-from astrolib._recordings.measuring.pulse import BASELINE_LIMITS, Pulse, measure_pulse
+from astrolib._recordings.measuring.pulse import BASELINE_LIMITS, FITTED_DOWN_TO, Pulse, measure_pulse
 from astrolib._recordings.measuring.traces import Epochs, Traces
 from astrolib._recordings.measuring.typical import LONGEST_RESPONSE
 
@@ -25,7 +25,7 @@ def peel(traces: Traces, typical: Curve) -> Iterator[tuple[Epochs, Pulse]]:
 
 def _durations(traces: Traces, pulse: int, typical: Curve) -> tuple[float, float]:
     """How long a pulse's epochs last at least and at most, in s. Within those limits, they end at the next stimulus."""
-    at_most = min(typical.span_above(OVER)[1] + 2 * LEEWAY, LONGEST_RESPONSE)
+    at_most = min(typical.span_above(FITTED_DOWN_TO)[1] + 2 * LEEWAY, LONGEST_RESPONSE)
     to_next = traces.intervals_after(pulse).min(initial=np.inf)
     if pulse > 0 and to_next > LONGEST_RESPONSE:
         # The last response of a train is followed no further than the others were. The tails of those others have not

@@ -63,25 +63,27 @@ def measure_pulse(epochs: Epochs, typical: Curve) -> Pulse:
     for _ in range(MAX_ROUNDS):
         earlier_curve, earlier_shifts = curve, shifts
         artefact = find_tail(epochs, until=curve.onset - MARGIN)
-        responses = epochs.values - artefact(ages)
-        curve = _own_curve(ages, _mean_shape(ages, shifted(responses, shifts), curve), typical)
+        responses = epochs.values - artefact(ages).astype(epochs.values.dtype)
+        heights, _ = _above_baseline(ages, responses, shifts, curve)
+        curve = _own_curve(ages, _mean_shape(heights, curve(ages)), typical)
         shifts = best_shifts(ages, responses, curve)
         if curve.onset > earlier_curve.onset - MARGIN and np.array_equal(shifts, earlier_shifts):
             break
 
-    aligned = shifted(responses, shifts)
-    baselines = _baselines(ages, aligned, curve)
-    heights = aligned - baselines[:, None]
+    heights, baselines = _above_baseline(ages, responses, shifts, curve)
     amplitudes = _height_of_top(heights, curve(ages))
     sizes = _scale(heights, curve(ages))
     return Pulse(curve, artefact, shifts, baselines, amplitudes, np.nan_to_num(sizes))
 
 
-def _baselines(ages: Array, responses: Array, curve: Curve) -> Array:
-    """The mean of each sweep over the last samples before its response begins."""
+def _above_baseline(ages: Array, responses: Array, shifts: Indices, curve: Curve) -> tuple[Array, Array]:
+    """The lined-up responses less their baselines, and those baselines, which are the means just before the onset."""
+    heights = shifted(responses, shifts)
     duration = np.clip(curve.peak - curve.onset, *BASELINE_LIMITS)
     n_samples = max(1, round(duration / (ages[1] - ages[0])))
-    return mean_of_last(responses[:, ages < curve.onset - MARGIN], n_samples)
+    baselines = mean_of_last(heights[:, ages < curve.onset - MARGIN], n_samples)
+    heights -= baselines[:, None]
+    return heights, baselines
 
 
 def _height_of_top(heights: Array, shape: Array) -> Array:
@@ -100,10 +102,9 @@ def _scale(heights: Array, shape: Array) -> Array:
     return quotient(np.nan_to_num(heights) @ shape, recorded @ shape**2)
 
 
-def _mean_shape(ages: Array, responses: Array, curve: Curve) -> Array:
+def _mean_shape(heights: Array, shape: Array) -> Array:
     """The mean of the responses, each counted in proportion to its size, since a failure says nothing about shape."""
-    heights = responses - _baselines(ages, responses, curve)[:, None]
-    sizes = np.nan_to_num(_scale(heights, curve(ages)))
+    sizes = np.nan_to_num(_scale(heights, shape))
     usual_sign = np.sign(sizes.sum())
     # A size of the other sign comes from noise, or from a spontaneous event in the baseline.
     return _scale(heights.T, np.where(np.sign(sizes) == usual_sign, sizes, 0))

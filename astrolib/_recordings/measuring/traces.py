@@ -134,7 +134,7 @@ class Traces:
             length = max(self._room_after(row, pulse), self.samples(at_least))
             lengths.append(min(length, self.samples(after)))
 
-        values, with_artefacts = np.full((2, len(rows), lead + max(lengths)), np.nan)
+        values, with_artefacts = np.full((2, len(rows), lead + max(lengths)), np.nan, dtype=self.values.dtype)
         for k, (row, length) in enumerate(zip(rows, lengths, strict=True)):
             start = self.stimuli[row][pulse] - lead
             columns = slice(max(0, start), min(start + lead + length, len(self.t)))
