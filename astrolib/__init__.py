@@ -11,6 +11,7 @@ from astrolib._loop import LoopTrace, close_loop
 from astrolib._pairs import PairCounts, Pairs, TrialPairs, classify_pairs, count_pairs, paired_pulse_ratio
 from astrolib._parameters import DEPRESSING, FACILITATING, Astrocyte, Synapse
 from astrolib._recordings.amplitudes import Amplitudes
+from astrolib._recordings.astrocyte_fitting.fit import AstrocyteFit, fit_astrocyte
 from astrolib._recordings.fitting.fit import SynapseFit, fit_synapse
 from astrolib._recordings.measuring.measure import measure_amplitudes
 from astrolib._recordings.reading.readers import read_amplitudes, read_calcium, read_spike_times
@@ -29,6 +30,7 @@ __all__ = [
     "FACILITATING",
     "Amplitudes",
     "Astrocyte",
+    "AstrocyteFit",
     "AstrocyteTrace",
     "CalciumTrace",
     "LiRinzel",
@@ -50,6 +52,7 @@ __all__ = [
     "close_loop",
     "count_pairs",
     "exact",
+    "fit_astrocyte",
     "fit_synapse",
     "li_rinzel_trace",
     "meanfield",

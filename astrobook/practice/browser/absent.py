@@ -10,6 +10,7 @@ PACKAGES = ("scipy", "matplotlib", "pandas", "neo", "nitime", "openpyxl", "ipywi
 _NEEDED_BY = {
     "astrolib.plot": "matplotlib",
     "astrobook.explore": "matplotlib",
+    "fit_astrocyte": "scipy",
     "fit_synapse": "scipy",
     "measure_amplitudes": "scipy",
     "release_times": "scipy",

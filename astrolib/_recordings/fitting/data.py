@@ -51,7 +51,7 @@ class Data:
         return list(groups.values())
 
 
-class _Recording(NamedTuple):
+class Pair(NamedTuple):
     """The spike times and the amplitudes of one train."""
 
     t: Any
@@ -72,14 +72,14 @@ def gather(recordings: Any) -> Data:
 def _as_mapping(recordings: Any) -> Mapping[Any, Any]:
     """The recordings by name. Those that come without names are called "train 1" and so on."""
     if isinstance(recordings, list | tuple):
-        pairs = [recordings] if _is_one_pair(recordings) else recordings
+        pairs = [recordings] if is_one_pair(recordings) else recordings
         return {f"train {k}": pair for k, pair in enumerate(pairs, 1)}
     if not isinstance(recordings, Mapping):
         raise TypeError(f"recordings must be a dict or a list of (t, amplitudes) pairs; got {recordings!r:.80}.")
     return recordings
 
 
-def _is_one_pair(recordings: list[Any] | tuple[Any, ...]) -> bool:
+def is_one_pair(recordings: list[Any] | tuple[Any, ...]) -> bool:
     """Whether this is ``(t, amplitudes)``. A list of two pairs has the same length, but does not begin with times."""
     if len(recordings) != 2:
         return False
@@ -87,35 +87,37 @@ def _is_one_pair(recordings: list[Any] | tuple[Any, ...]) -> bool:
     return np.iterable(first) and not holds_several(first)
 
 
-def _checked_by_name(recordings: Mapping[Any, Any]) -> dict[str, _Recording]:
+def _checked_by_name(recordings: Mapping[Any, Any]) -> dict[str, Pair]:
     """Each recording as plain arrays under a name of its own, with all the amplitudes in the same unit."""
-    unchecked = {key: _unpacked(f"recordings[{key!r}]", pair) for key, pair in recordings.items()}
+    unchecked = {key: unpacked(f"recordings[{key!r}]", pair) for key, pair in recordings.items()}
     unit = unit_of([recording.amplitudes for recording in unchecked.values()]) or ""
-    checked: dict[str, _Recording] = {}
+    checked: dict[str, Pair] = {}
     for key, recording in unchecked.items():
         name = str(key)
         while name in checked:  # Different keys, such as 1 and "1", can give the same name.
             name += "'"
-        checked[name] = _checked(f"recordings[{key!r}]", recording, unit)
+        checked[name] = checked_pair(f"recordings[{key!r}]", recording, unit)
     return checked
 
 
-def _unpacked(name: str, pair: Any) -> _Recording:
+def unpacked(name: str, pair: Any) -> Pair:
+    """The two halves of ``(t, amplitudes)``, still unchecked."""
     try:
         t, amplitudes = pair
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be a pair (t, amplitudes) of lists of numbers; got {pair!r:.80}.") from None
-    return _Recording(t, amplitudes)
+    return Pair(t, amplitudes)
 
 
-def _checked(name: str, recording: _Recording, unit: str) -> _Recording:
+def checked_pair(name: str, recording: Pair, unit: str) -> Pair:
+    """Sorted times in s, and for each of them an amplitude in ``unit``, or NaN."""
     t = check.times(f"{name}: t", recording.t)
     amplitudes = check.series(f"{name}: amplitudes", recording.amplitudes, unit, gaps=True)
     if amplitudes.shape != t.shape:
         raise ValueError(
             f"{name} must have an amplitude, or NaN, for each of its {len(t)} times; got {amplitudes.size}."
         )
-    return _Recording(t, amplitudes)
+    return Pair(t, amplitudes)
 
 
 def _check_can_be_fitted(amplitudes: Array) -> None:

@@ -1,7 +1,6 @@
 """``fit_synapse``, and the result that it returns."""
 
 import math
-import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +13,7 @@ from astrolib._parameters import Synapse
 from astrolib._recordings.fitting.data import Data, gather
 from astrolib._recordings.fitting.intervals import profile_intervals, reported_values
 from astrolib._recordings.fitting.misfit import misfit
+from astrolib._recordings.fitting.report import report, rounded, row
 from astrolib._recordings.fitting.search import Search
 from astrolib._recordings.reading.readers import is_frame, read_amplitudes
 
@@ -25,11 +25,6 @@ if TYPE_CHECKING:
 WIDEST_IDENTIFIED = 10
 # The standard synapses forget a spike within this many seconds. If no interval is shorter, the times may be in ms.
 SUSPICIOUS_INTERVAL = 5
-
-# The columns of the report, in characters. Each of the first two has room for a gap after a long entry.
-NAME_WIDTH = 9
-VALUE_WIDTH = 12
-NOTE_WIDTH = 72  # The notes are wrapped so that they fit a terminal or a page of the book.
 
 UNITS = {"U0": "", "Omega_d": " /s", "Omega_f": " /s", "scale": "", "U_thr": "", "f_lim": " Hz"}
 # The advice for each parameter that the data may fail to identify.
@@ -85,19 +80,15 @@ class SynapseFit:
     def __repr__(self) -> str:
         n_measured = np.count_nonzero(~np.isnan(self._data.amplitudes))
         summary = f"Best fit to {n_measured} amplitudes: a {self.regime} synapse, RMSE {self.rmse:.3g}"
-        notes = [textwrap.fill(note, NOTE_WIDTH, subsequent_indent="  ") for note in self.notes]
-        return "\n".join([summary, *self._table(), *notes])
+        return report(summary, self._table(), self.notes)
 
     def _table(self) -> list[str]:
         """The lines of the report that give each quantity's best value and interval."""
         best = reported_values(self.synapse, self.scale)
-        lines = [_row("", "best", "95% interval")]
+        lines = []
         for name, (low, high) in self.intervals.items():
-            value = _rounded(best[name]) + UNITS[name]
-            interval = f"{_rounded(low)} to {_rounded(high)}"
-            if name in self.unidentified:
-                interval += "  (unidentified)"
-            lines.append(_row(name, value, interval))
+            value = rounded(best[name]) + UNITS[name]
+            lines.append(row(name, value, rounded(low), rounded(high), name in self.unidentified))
         return lines
 
     def plot(self) -> "Figure":
@@ -153,7 +144,7 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
     residuals = data.amplitudes - scale * data.released(synapse)
 
     intervals = profile_intervals(search)
-    unidentified = tuple(name for name in REMEDIES if _is_wide(*intervals[name]))
+    unidentified = tuple(name for name in REMEDIES if is_wide(*intervals[name]))
     evidence = misfit(data, residuals)
     notes = _notes(data, intervals, unidentified, evidence)
     return SynapseFit(
@@ -169,7 +160,7 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
     )
 
 
-def _is_wide(low: float, high: float) -> bool:
+def is_wide(low: float, high: float) -> bool:
     """Whether an interval is too wide to identify its parameter. Both ends are negative for an inward current."""
     smaller = min(abs(low), abs(high))
     larger = max(abs(low), abs(high))
@@ -194,13 +185,3 @@ def _notes(
     if shortest_interval >= SUSPICIOUS_INTERVAL:
         notes.append(f"No two spikes are less than {SUSPICIOUS_INTERVAL} s apart. Are the times really in seconds?")
     return tuple(notes)
-
-
-def _row(name: str, value: str, interval: str) -> str:
-    return name.ljust(NAME_WIDTH) + value.ljust(VALUE_WIDTH) + interval
-
-
-def _rounded(value: float) -> str:
-    """A number to three significant digits. It is formatted twice, so that 1234 is written 1230 and not 1.23e+03."""
-    rounded = float(f"{value:.3g}")
-    return f"{rounded:g}"

@@ -1,0 +1,127 @@
+"""Decide whether the astrocyte had an effect, and give each quantity a 95% interval.
+
+Both ask whether a rival fits much worse than the best fit. As in ``fit_synapse``, the rise in the sum of squares is
+compared with the noise. But here the noise is the scatter among the cells, along the difference between the two fits.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import scipy
+
+from astrolib._recordings.astrocyte_fitting.scatter import scatter_along
+from astrolib._recordings.astrocyte_fitting.search import LOWER, UPPER, Candidate, Search
+from astrolib._recordings.fitting.search import CONFIDENCE
+
+# The search tries every duration, and so finds an effect in noise more than twice as often as one test would. This
+# stricter level brings the false alarms back to about 5%.
+DETECTION_SIGNIFICANCE = 0.02
+END_TOLERANCE = 0.002  # An end is found to within this fraction of its distance from the best value.
+PROGRESS_DELAY = 2  # s. A fit that is over sooner shows no progress bar.
+
+
+class _Profiled(NamedTuple):
+    """A quantity that gets an interval."""
+
+    of: Callable[[Candidate], float]
+    limits: tuple[float, float]
+    first_step: float  # About the half-width of a usual interval. It affects only how soon an end is found.
+
+
+def is_detected(search: Search) -> bool:
+    """Whether the data rule out an astrocyte that does nothing."""
+    return _excess(search, search.no_effect, DETECTION_SIGNIFICANCE) > 0
+
+
+def profile_intervals(search: Search, detected: bool) -> dict[str, tuple[float, float]]:
+    """The interval ``(low, high)`` of each reported quantity, in the order of the report."""
+    ends = _find_ends(search, _quantities(search, detected))
+    low_U0, high_U0 = ends["U0"]
+    low_alpha, high_alpha = ends["alpha"]
+    low_change, high_change = ends["change"]
+
+    if low_U0 == LOWER.U0:  # The change fixes only alpha/U0, so alpha can follow U0 down.
+        low_U0 = low_alpha = 0.0
+    if detected:
+        slowest, fastest = ends["log_Omega_G"]
+    else:
+        # An astrocyte that does nothing is plausible. Its alpha equals U0, and its Ω_G can be anything. An effect that
+        # fades before the next sweep is as invisible, whatever its alpha.
+        slowest, fastest = LOWER.log_Omega_G, UPPER.log_Omega_G
+        low_alpha, high_alpha = LOWER.alpha, UPPER.alpha
+        low_change, high_change = min(low_change, 0.0), max(high_change, 0.0)
+
+    low_Omega_G = 0.0 if slowest == LOWER.log_Omega_G else math.exp(slowest)
+    high_Omega_G = math.inf if fastest == UPPER.log_Omega_G else math.exp(fastest)
+    return {
+        "change": (low_change, high_change),
+        "duration": (1 / high_Omega_G, 1 / low_Omega_G if low_Omega_G > 0 else math.inf),
+        "U0": (low_U0, high_U0),
+        "alpha": (low_alpha, high_alpha),
+        "Omega_G": (low_Omega_G, high_Omega_G),
+    }
+
+
+def _quantities(search: Search, detected: bool) -> dict[str, _Profiled]:
+    greatest_change = UPPER.alpha / LOWER.U0 - 1
+    quantities = {
+        "change": _Profiled(search.change, (-1.0, greatest_change), first_step=0.15),
+        "U0": _Profiled(lambda fit: fit.point.U0, (LOWER.U0, UPPER.U0), first_step=0.08),
+        "alpha": _Profiled(lambda fit: fit.point.alpha, (LOWER.alpha, UPPER.alpha), first_step=0.1),
+    }
+    if detected:
+        limits = (LOWER.log_Omega_G, UPPER.log_Omega_G)
+        quantities["log_Omega_G"] = _Profiled(lambda fit: fit.point.log_Omega_G, limits, first_step=0.5)
+    return quantities
+
+
+def _find_ends(search: Search, quantities: dict[str, _Profiled]) -> dict[str, list[float]]:
+    """The two ends of each quantity's interval, with a progress bar if they take long."""
+    from tqdm import tqdm
+
+    tasks = [(name, limit) for name, quantity in quantities.items() for limit in quantity.limits]
+    ends: dict[str, list[float]] = {name: [] for name in quantities}
+    for name, limit in tqdm(tasks, desc="Finding the intervals", delay=PROGRESS_DELAY, leave=False):
+        ends[name].append(_end(search, quantities[name], limit))
+    return ends
+
+
+def _end(search: Search, quantity: _Profiled, limit: float) -> float:
+    """The value at which the data begin to reject a quantity, on its way to ``limit``. If they never do, the limit."""
+    best = quantity.of(search.best)
+    room = abs(limit - best)
+    side = math.copysign(1, limit - best)
+    plausible = {0.0: search.best}  # by their distance from the best value
+
+    @functools.cache
+    def excess_at(distance: float) -> float:
+        if distance == 0:
+            return -1.0
+        start = plausible[max(plausible)].point
+        rival = search.holding(quantity.of, best + side * distance, start)
+        excess = _excess(search, rival, 1 - CONFIDENCE)
+        if excess <= 0:
+            plausible[distance] = rival
+        return excess
+
+    # Double the distance until a value is rejected. The end lies between that value and the one before.
+    inside = 0.0
+    outside = min(quantity.first_step, room)
+    while excess_at(outside) <= 0:
+        if outside == room:
+            return limit
+        inside = outside
+        outside = min(2 * outside, room)
+    return best + side * scipy.optimize.brentq(excess_at, inside, outside, rtol=END_TOLERANCE, disp=False)
+
+
+def _excess(search: Search, rival: Candidate, significance: float) -> float:
+    """How much worse a rival fits than chance allows. It is −1 for the best fit, and above 0 for a rejected one."""
+    experiment = search.experiment
+    best = search.best
+    units = experiment.cell if experiment.cells_are_units else experiment.sweep
+    scatter = scatter_along(rival.residuals - best.residuals, best.residuals, units)
+    rise = max(rival.squares - best.squares, 0.0)
+    return math.sqrt(rise) / scatter.margin(significance) - 1
