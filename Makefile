@@ -50,6 +50,7 @@ bench: .venv-peers/ready book
 	$(BIN)/python benchmarks/exercises.py
 	$(BIN)/python benchmarks/build.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/fit_coverage.py
 
 # The pip that comes with Python 3.11 takes twice as long as a new one.
 .venv/ready: pyproject.toml

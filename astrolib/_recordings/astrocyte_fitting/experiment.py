@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from astrolib._checks import Array
+from astrolib._checks import Array, Indices
 from astrolib._packing import pack
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -82,6 +82,11 @@ class Experiment:
     def cells_are_units(self) -> bool:
         """Whether there are enough cells to judge the fit by their scatter. If not, the sweeps stand in for them."""
         return len(self.names) >= MIN_CELLS_AS_UNITS
+
+    @property
+    def units(self) -> Indices:
+        """The number of each response's unit, which is its cell if there are enough of them, and else its sweep."""
+        return self.cell if self.cells_are_units else self.sweep
 
     def cell_means(self, values: Array, among: Mask | None = None) -> Array:
         """Each cell's mean of ``values``, over all its responses or only ``among`` some."""

@@ -1,6 +1,5 @@
 """``fit_astrocyte``, and the result that it returns."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from astrolib._optional import needs
 from astrolib._parameters import DEPRESSING, Astrocyte, Synapse
 from astrolib._recordings.astrocyte_fitting.cells import gather
 from astrolib._recordings.astrocyte_fitting.experiment import Experiment
-from astrolib._recordings.astrocyte_fitting.intervals import is_detected, profile_intervals
+from astrolib._recordings.astrocyte_fitting.intervals import profile_intervals, rules_out_no_effect
 from astrolib._recordings.astrocyte_fitting.notes import write_notes
 from astrolib._recordings.astrocyte_fitting.search import Search
 from astrolib._recordings.astrocyte_fitting.time_course import time_course
@@ -34,8 +33,8 @@ class AstrocyteFit:
         synapse (Synapse): The best fit's U0, with the assumed Omega_d and Omega_f.
         scales (dict): For each cell, the amplitude that RR = 1 would give, with the unit and the sign of its data. The
             cells of a list are called "cell 1", "cell 2" and so on.
-        detected: Whether the data rule out an astrocyte that does nothing. If they do not, the best alpha and Omega_G
-            describe only the noise.
+        detected: Whether the data rule out an astrocyte that does nothing. Such an astrocyte is detected by
+            mistake in fewer than 5 experiments in 100. If this is False, do not use the best alpha or Omega_G.
         change: The fitted change in the first response, as a fraction of its baseline, so that −0.6 is a fall of 60%.
             It is taken at the sweep where it is largest, and averaged over the cells.
         intervals (dict): 95% intervals ``(low, high)`` of change, duration, U0, alpha and Omega_G. An end that the data
@@ -171,7 +170,7 @@ def fit_astrocyte(
     experiment = gather(cells, releases)
 
     search = Search(experiment, synapse, assumed)
-    detected = is_detected(search)
+    detected = rules_out_no_effect(search, experiment.units)
     intervals = profile_intervals(search, detected)
     fitted_synapse, fitted_astrocyte = search.model_at(search.best.point)
     scales = experiment.cell_means(experiment.amplitudes) / experiment.cell_means(search.best.RR)
@@ -198,7 +197,7 @@ def _unidentified(intervals: dict[str, tuple[float, float]]) -> tuple[str, ...]:
 
 
 def _percentage(fraction: float) -> str:
-    return f"{fraction:+.1%}" if math.isfinite(fraction) else "inf"
+    return f"{fraction:+.1%}"
 
 
 def _probability(value: float) -> str:

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import scipy
 
+from astrolib._checks import Indices
 from astrolib._recordings.astrocyte_fitting.scatter import scatter_along
 from astrolib._recordings.astrocyte_fitting.search import LOWER, UPPER, Candidate, Search
 from astrolib._recordings.fitting.search import CONFIDENCE
 
-# The search tries every duration, and so finds an effect in noise more than twice as often as one test would. This
-# stricter level brings the false alarms back to about 5%.
-DETECTION_SIGNIFICANCE = 0.02
+# The search tries every duration, and so finds an effect in noise more often than one test would. In simulations it
+# does so nearly three times as often, and this factor leaves a little to spare.
+SEARCH_ADVANTAGE = 3.3
 END_TOLERANCE = 0.002  # An end is found to within this fraction of its distance from the best value.
 PROGRESS_DELAY = 2  # s. A fit that is over sooner shows no progress bar.
 
@@ -30,9 +31,9 @@ class _Profiled(NamedTuple):
     first_step: float  # About the half-width of a usual interval. It affects only how soon an end is found.
 
 
-def is_detected(search: Search) -> bool:
-    """Whether the data rule out an astrocyte that does nothing."""
-    return _excess(search, search.no_effect, DETECTION_SIGNIFICANCE) > 0
+def rules_out_no_effect(search: Search, units: Indices, significance: float = 1 - CONFIDENCE) -> bool:
+    """Whether the data rule out an astrocyte that does nothing, if they are judged by the scatter of these units."""
+    return _excess(search.no_effect, search.best, units, significance / SEARCH_ADVANTAGE) > 0
 
 
 def profile_intervals(search: Search, detected: bool) -> dict[str, tuple[float, float]]:
@@ -101,7 +102,7 @@ def _end(search: Search, quantity: _Profiled, limit: float) -> float:
             return -1.0
         start = plausible[max(plausible)].point
         rival = search.holding(quantity.of, best + side * distance, start)
-        excess = _excess(search, rival, 1 - CONFIDENCE)
+        excess = _excess(rival, search.best, search.experiment.units, 1 - CONFIDENCE)
         if excess <= 0:
             plausible[distance] = rival
         return excess
@@ -117,11 +118,8 @@ def _end(search: Search, quantity: _Profiled, limit: float) -> float:
     return best + side * scipy.optimize.brentq(excess_at, inside, outside, rtol=END_TOLERANCE, disp=False)
 
 
-def _excess(search: Search, rival: Candidate, significance: float) -> float:
+def _excess(rival: Candidate, best: Candidate, units: Indices, significance: float) -> float:
     """How much worse a rival fits than chance allows. It is −1 for the best fit, and above 0 for a rejected one."""
-    experiment = search.experiment
-    best = search.best
-    units = experiment.cell if experiment.cells_are_units else experiment.sweep
     scatter = scatter_along(rival.residuals - best.residuals, best.residuals, units)
     rise = max(rival.squares - best.squares, 0.0)
     return math.sqrt(rise) / scatter.margin(significance) - 1

@@ -9,6 +9,7 @@ import scipy
 from astrolib._astrocyte import receptor_activation
 from astrolib._checks import Array
 from astrolib._parameters import Astrocyte, Synapse
+from astrolib._recordings.astrocyte_fitting.intervals import rules_out_no_effect
 from astrolib._recordings.astrocyte_fitting.scatter import shows
 from astrolib._recordings.astrocyte_fitting.search import LOWER, UPPER, Point, Search
 from astrolib._recordings.fitting.report import rounded
@@ -24,10 +25,7 @@ def write_notes(search: Search, detected: bool, intervals: dict[str, tuple[float
     experiment = search.experiment
     notes = []
     if not detected:
-        notes.append(
-            "There is no detectable effect, so alpha and Omega_G mean nothing. "
-            "The interval of the change shows how large an effect could have been missed."
-        )
+        notes.append(_about_no_effect(search))
     if _baseline_drifts(search):
         notes.append(
             "The responses were already drifting before the first release. "
@@ -53,6 +51,18 @@ def write_notes(search: Search, detected: bool, intervals: dict[str, tuple[float
         )
     notes.append(_assumptions(*search.model_at(search.best.point)))
     return tuple(notes)
+
+
+def _about_no_effect(search: Search) -> str:
+    if rules_out_no_effect(search, search.experiment.sweep, SIGNIFICANCE):
+        return (
+            "There is no detectable effect on the typical cell. The responses did change by more than the sweeps "
+            "scatter, but the cells are too few or too different to show that others would too. Record more cells."
+        )
+    return (
+        "There is no detectable effect, so the best alpha and Omega_G mean nothing. "
+        "The interval of the change shows how large an effect could have been missed."
+    )
 
 
 def _about_the_effect(search: Search, intervals: dict[str, tuple[float, float]]) -> list[str]:
@@ -100,8 +110,7 @@ def _ratio_contradicts(search: Search, detected: bool) -> bool:
     patterns = [_later_pulses_in_baseline(search)]
     if detected:
         patterns.append(_beyond_the_fit(search, _postsynaptic_change(search)))
-    units = experiment.cell if experiment.cells_are_units else experiment.sweep
-    return any(shows(pattern, best.residuals, units, SIGNIFICANCE / len(patterns)) for pattern in patterns)
+    return any(shows(pattern, best.residuals, experiment.units, SIGNIFICANCE / len(patterns)) for pattern in patterns)
 
 
 def _later_pulses_in_baseline(search: Search) -> Array:

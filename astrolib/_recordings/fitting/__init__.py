@@ -5,5 +5,6 @@
 - ``search`` finds the best fit, and the fits that are nearly as good.
 - ``intervals`` turns those fits into a 95% interval for each quantity.
 - ``misfit`` tests whether the residuals look like noise.
-- ``fit`` puts the answer together, and ``figure`` draws it.
+- ``changes`` tests whether the synapse or the scale changed during the recording, with the help of ``stretches``.
+- ``fit`` puts the answer together, ``report`` lays it out, and ``figure`` draws it.
 """

@@ -1,6 +1,6 @@
 """Check the recorded trains, and store them end to end."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,7 +10,9 @@ from astrolib import _checks as check
 from astrolib._checks import Array
 from astrolib._packing import Trains, holds_several, pack
 from astrolib._parameters import Synapse
+from astrolib._recordings.amplitudes import Amplitudes
 from astrolib._recordings.fitting.point import N_PARAMETERS
+from astrolib._recordings.prefixes import conversion_factor
 from astrolib._simulation import simulate
 from astrolib._units import unit_of
 
@@ -44,11 +46,16 @@ class Data:
 
     def protocols(self) -> list[list[int]]:
         """The indices of the trains, in groups. The trains of a group are sweeps that have the same intervals."""
-        groups: dict[bytes, list[int]] = {}
-        for k, t in enumerate(self.trains):
-            intervals = np.diff(t).round(INTERVAL_DECIMALS)
-            groups.setdefault(intervals.tobytes(), []).append(k)
-        return list(groups.values())
+        return group_by_intervals(self.trains)
+
+
+def group_by_intervals(trains: Iterable[Array]) -> list[list[int]]:
+    """The indices of the trains, with a group for each pattern of intervals."""
+    groups: dict[bytes, list[int]] = {}
+    for k, t in enumerate(trains):
+        intervals = np.diff(t).round(INTERVAL_DECIMALS)
+        groups.setdefault(intervals.tobytes(), []).append(k)
+    return list(groups.values())
 
 
 class Pair(NamedTuple):
@@ -58,9 +65,18 @@ class Pair(NamedTuple):
     amplitudes: Any
 
 
+class _Given(NamedTuple):
+    """One train as it was passed."""
+
+    argument: str  # what an error message calls it
+    name: str  # what the result calls it
+    pair: Any
+    unit: str | None  # the unit of the measurement that it came from, if that is known
+
+
 def gather(recordings: Any) -> Data:
-    """Check a dict or a list of ``(t, amplitudes)`` pairs, or one such pair."""
-    checked = _checked_by_name(_as_mapping(recordings))
+    """Check one ``(t, amplitudes)`` pair, or a dict or a list that holds such pairs or dicts of them."""
+    checked = _checked_by_name(_each_train(recordings))
     usable = {name: train for name, train in checked.items() if not np.isnan(train.amplitudes).all()}
     # The empty array lets this work when no train is usable.
     amplitudes = np.concatenate([np.empty(0), *(train.amplitudes for train in usable.values())])
@@ -69,35 +85,66 @@ def gather(recordings: Any) -> Data:
     return Data(names=list(usable), trains=trains, amplitudes=amplitudes)
 
 
+def _each_train(recordings: Any) -> list[_Given]:
+    """All the trains in order. One from an inner dict has both names, as in "recording 2, sweep 1"."""
+    trains = []
+    for key, item in _as_mapping(recordings).items():
+        argument = f"recordings[{key!r}]"
+        if isinstance(item, Mapping):
+            for sweep, pair in item.items():
+                trains.append(_Given(f"{argument}[{sweep!r}]", f"{key}, {sweep}", pair, _known_unit(item)))
+        else:
+            trains.append(_Given(argument, str(key), item, _known_unit(recordings)))
+    return trains
+
+
+def _known_unit(recordings: Any) -> str | None:
+    return recordings.unit if isinstance(recordings, Amplitudes) else None
+
+
 def _as_mapping(recordings: Any) -> Mapping[Any, Any]:
-    """The recordings by name. Those that come without names are called "train 1" and so on."""
+    """The recordings by name. In a list, a pair is called "train 1" and so on, and a dict "recording 1"."""
     if isinstance(recordings, list | tuple):
-        pairs = [recordings] if is_one_pair(recordings) else recordings
-        return {f"train {k}": pair for k, pair in enumerate(pairs, 1)}
+        items = [recordings] if is_one_pair(recordings) else recordings
+        kinds = ["recording" if isinstance(item, Mapping) else "train" for item in items]
+        return {f"{kind} {k}": item for k, (kind, item) in enumerate(zip(kinds, items, strict=True), 1)}
     if not isinstance(recordings, Mapping):
         raise TypeError(f"recordings must be a dict or a list of (t, amplitudes) pairs; got {recordings!r:.80}.")
     return recordings
 
 
 def is_one_pair(recordings: list[Any] | tuple[Any, ...]) -> bool:
-    """Whether this is ``(t, amplitudes)``. A list of two pairs has the same length, but does not begin with times."""
+    """Whether this is ``(t, amplitudes)``. Two pairs or two dicts have the same length, but do not begin with times."""
     if len(recordings) != 2:
         return False
     first = recordings[0]
-    return np.iterable(first) and not holds_several(first)
+    return np.iterable(first) and not isinstance(first, Mapping) and not holds_several(first)
 
 
-def _checked_by_name(recordings: Mapping[Any, Any]) -> dict[str, Pair]:
-    """Each recording as plain arrays under a name of its own, with all the amplitudes in the same unit."""
-    unchecked = {key: unpacked(f"recordings[{key!r}]", pair) for key, pair in recordings.items()}
-    unit = unit_of([recording.amplitudes for recording in unchecked.values()]) or ""
+def _checked_by_name(trains: list[_Given]) -> dict[str, Pair]:
+    """Each train as plain arrays under a name of its own, with all the amplitudes in the same unit."""
+    pairs = [unpacked(train.argument, train.pair) for train in trains]
+    carried_unit = unit_of([pair.amplitudes for pair in pairs])
+    unit = carried_unit or next((train.unit for train in trains if train.unit), "")
+
     checked: dict[str, Pair] = {}
-    for key, recording in unchecked.items():
-        name = str(key)
+    for train, pair in zip(trains, pairs, strict=True):
+        name = train.name
         while name in checked:  # Different keys, such as 1 and "1", can give the same name.
             name += "'"
-        checked[name] = checked_pair(f"recordings[{key!r}]", recording, unit)
+        t, amplitudes = checked_pair(train.argument, pair, unit)
+        checked[name] = Pair(t, amplitudes * _factor_to(unit, train))
     return checked
+
+
+def _factor_to(unit: str, train: _Given) -> float:
+    """What puts a measurement's amplitudes into ``unit``. Those of an unknown unit are taken to be in it already."""
+    factor = conversion_factor(train.unit or unit, unit)
+    if factor is None:
+        raise ValueError(
+            f"{train.argument} must have amplitudes that can be converted to {unit}, like the others; got {train.unit}."
+        )
+    return factor
 
 
 def unpacked(name: str, pair: Any) -> Pair:

@@ -10,6 +10,7 @@ from astrolib import meanfield
 from astrolib._checks import Array
 from astrolib._optional import needs
 from astrolib._parameters import Synapse
+from astrolib._recordings.fitting.changes import change_during_recording
 from astrolib._recordings.fitting.data import Data, gather
 from astrolib._recordings.fitting.intervals import profile_intervals, reported_values
 from astrolib._recordings.fitting.misfit import misfit
@@ -48,7 +49,8 @@ class SynapseFit:
         intervals (dict): 95% intervals ``(low, high)`` of U0, Omega_d, Omega_f, scale, U_thr and f_lim. An end that the
             data leave open is 0 or infinite.
         unidentified (tuple of str): The parameters whose interval is open, or spans more than a factor of 10.
-        adequate: False if the residuals show that the model does not fit.
+        adequate: False if the residuals show that the model does not fit, or that the synapse or the scale changed
+            during the recording.
         notes (tuple of str): Each reason for caution, in words.
     """
 
@@ -115,10 +117,11 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
 
     Args:
         recordings (dict, list, tuple or DataFrame): One pair ``(t, amplitudes)``, a list of such pairs, or a dict of
-            them, as `read_amplitudes` and `measure_amplitudes` return. A DataFrame is first passed to
-            `read_amplitudes`. Times are in s, and each train starts from rest. Amplitudes may be negative, and are NaN
-            or masked where a spike's response was not measured. If the amplitudes carry units, the result is in the
-            unit of the first train. There must be at least 5 amplitudes, and at most 100,000 spikes.
+            them, as `read_amplitudes` and `measure_amplitudes` return. To fit several such dicts together, put them in
+            a list or a dict. A DataFrame is first passed to `read_amplitudes`. Times are in s, and each train starts
+            from rest. Give the trains in the order of their recording, so that a change can be noticed. Amplitudes may
+            be negative, and are NaN or masked where a spike's response was not measured. If their units are known, they
+            are converted to that of the first. There must be at least 5 amplitudes, and at most 100,000 spikes.
         layout (keywords): For a DataFrame, the keywords that tell `read_amplitudes` how to read it, such as
             ``interval=0.05``.
 
@@ -145,8 +148,7 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
 
     intervals = profile_intervals(search)
     unidentified = tuple(name for name in REMEDIES if is_wide(*intervals[name]))
-    evidence = misfit(data, residuals)
-    notes = _notes(data, intervals, unidentified, evidence)
+    objections = find_objections(data, residuals)
     return SynapseFit(
         synapse=synapse,
         scale=scale,
@@ -154,8 +156,8 @@ def fit_synapse(recordings: Any, **layout: Any) -> SynapseFit:
         residuals=dict(zip(data.names, data.split(residuals), strict=True)),
         intervals=intervals,
         unidentified=unidentified,
-        adequate=evidence is None,
-        notes=notes,
+        adequate=not objections,
+        notes=(*objections, *_cautions(data, intervals, unidentified)),
         _data=data,
     )
 
@@ -167,13 +169,21 @@ def is_wide(low: float, high: float) -> bool:
     return larger > WIDEST_IDENTIFIED * smaller
 
 
-def _notes(
-    data: Data, intervals: dict[str, tuple[float, float]], unidentified: tuple[str, ...], evidence: str | None
-) -> tuple[str, ...]:
-    """Each reason for caution, in words. ``evidence`` is what the residuals say against the model, if anything."""
+def find_objections(data: Data, residuals: Array) -> list[str]:
+    """What the residuals say against the model, in words."""
     notes = []
+    evidence = misfit(data, residuals)
     if evidence is not None:
         notes.append(f"The model does not fit: {evidence}. Do not trust these numbers.")
+    change = change_during_recording(data, residuals)
+    if change is not None:
+        notes.append(change)
+    return notes
+
+
+def _cautions(data: Data, intervals: dict[str, tuple[float, float]], unidentified: tuple[str, ...]) -> list[str]:
+    """The reasons for caution that remain even if the model fits, in words."""
+    notes = []
     for name in unidentified:
         notes.append(f"These data cannot identify {name}. {REMEDIES[name]}")
 
@@ -184,4 +194,4 @@ def _notes(
     shortest_interval = min(np.diff(t).min(initial=math.inf) for t in data.trains)
     if shortest_interval >= SUSPICIOUS_INTERVAL:
         notes.append(f"No two spikes are less than {SUSPICIOUS_INTERVAL} s apart. Are the times really in seconds?")
-    return tuple(notes)
+    return notes

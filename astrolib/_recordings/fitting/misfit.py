@@ -10,8 +10,8 @@ from astrolib._recordings.fitting.data import Data
 from astrolib._recordings.fitting.point import N_PARAMETERS
 from astrolib._recordings.fitting.search import LEAST_NOISE
 
-# A test objects if noise would give its result with less than this probability. There are two such tests, so
-# together they accuse a true model less than once in 100 times.
+# A test objects if noise would give its result with less than this probability. There are two such tests here,
+# and one in ``changes``. Together they accuse a true model about once in 100 times, or less.
 SIGNIFICANCE = 0.003
 # Residuals below this fraction of the mean amplitude are not tested. In noise-free data they are only the
 # optimiser's own error, which need not look like noise.
@@ -43,7 +43,7 @@ def misfit(data: Data, residuals: Array) -> str | None:
         return "it misses the mean amplitudes by more than the scatter between sweeps allows"
     if _chance_of_pattern(means_by_protocol) < SIGNIFICANCE:
         return "the residuals follow a pattern from one spike to the next, as independent noise would not"
-    miss = math.sqrt(np.mean([spike.mean() ** 2 for spike in repeats]))
+    miss = _miss_beyond_scatter(repeats)
     if miss > TOLERABLE_MISS:
         return f"it misses by {miss:.0%} of the mean amplitude (if that is noise, record more sweeps)"
     return None
@@ -57,6 +57,13 @@ def _by_spike(sweeps: list[Array]) -> list[Array]:
         if len(measured) > 0:
             spikes.append(measured)
     return spikes
+
+
+def _miss_beyond_scatter(repeats: list[Array]) -> float:
+    """The root mean square of the spikes' mean residuals, less what the scatter between sweeps would give by itself."""
+    squares = np.mean([spike.mean() ** 2 for spike in repeats])
+    noise = np.mean([spike.var(ddof=1) / len(spike) if len(spike) > 1 else 0.0 for spike in repeats])
+    return math.sqrt(max(squares - noise, 0.0))
 
 
 def _chance_of_offsets(repeats: list[Array]) -> float:
