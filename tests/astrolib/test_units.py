@@ -57,6 +57,7 @@ def test_every_public_function_is_tried():
     tried_below = {"basal_release", "sweep", "paired_pulse_ratio", "count_pairs"}
     tried_below |= {"read_spike_times", "read_amplitudes", "read_calcium"}
     tried_below |= {"read_sweeps", "measure_amplitudes"}  # in the tests of recordings
+    tried_below |= {"fit_astrocyte"}  # in its own tests
     take_no_number = {"exact.f_thr", *(f"meanfield.{name}" for name in ("f_thr", "f_lim", "f_cutoff", "RR_lim"))}
     assert functions - set(CALLS) == tried_below | take_no_number
 

@@ -197,7 +197,7 @@ def _unidentified(intervals: dict[str, tuple[float, float]]) -> tuple[str, ...]:
 
 
 def _percentage(fraction: float) -> str:
-    return f"{fraction:+.1%}"
+    return f"{fraction:+z.1%}"  # The z writes −0.0 as +0.0.
 
 
 def _probability(value: float) -> str:

@@ -38,26 +38,26 @@ def rules_out_no_effect(search: Search, units: Indices, significance: float = 1 
 
 def profile_intervals(search: Search, detected: bool) -> dict[str, tuple[float, float]]:
     """The interval ``(low, high)`` of each reported quantity, in the order of the report."""
-    ends = _find_ends(search, _quantities(search, detected))
+    quantities = _quantities(search)
+    if detected:
+        ends = _find_ends(search, quantities)
+    else:
+        # An astrocyte that does nothing is plausible. Its change is 0, and its Ω_G can be anything. An effect that
+        # fades before the next sweep is just as invisible, so alpha can be anything too.
+        ends = {name: list(quantity.limits) for name, quantity in quantities.items()}
+        ends |= _find_ends(search, {name: quantities[name] for name in ("change", "U0")})
+        ends["change"].append(0.0)
+
     low_U0, high_U0 = ends["U0"]
     low_alpha, high_alpha = ends["alpha"]
-    low_change, high_change = ends["change"]
-
     if low_U0 == LOWER.U0:  # The change fixes only alpha/U0, so alpha can follow U0 down.
         low_U0 = low_alpha = 0.0
-    if detected:
-        slowest, fastest = ends["log_Omega_G"]
-    else:
-        # An astrocyte that does nothing is plausible. Its alpha equals U0, and its Ω_G can be anything. An effect that
-        # fades before the next sweep is as invisible, whatever its alpha.
-        slowest, fastest = LOWER.log_Omega_G, UPPER.log_Omega_G
-        low_alpha, high_alpha = LOWER.alpha, UPPER.alpha
-        low_change, high_change = min(low_change, 0.0), max(high_change, 0.0)
 
+    slowest, fastest = ends["log_Omega_G"]
     low_Omega_G = 0.0 if slowest == LOWER.log_Omega_G else math.exp(slowest)
     high_Omega_G = math.inf if fastest == UPPER.log_Omega_G else math.exp(fastest)
     return {
-        "change": (low_change, high_change),
+        "change": (min(ends["change"]), max(ends["change"])),
         "duration": (1 / high_Omega_G, 1 / low_Omega_G if low_Omega_G > 0 else math.inf),
         "U0": (low_U0, high_U0),
         "alpha": (low_alpha, high_alpha),
@@ -65,17 +65,16 @@ def profile_intervals(search: Search, detected: bool) -> dict[str, tuple[float, 
     }
 
 
-def _quantities(search: Search, detected: bool) -> dict[str, _Profiled]:
+def _quantities(search: Search) -> dict[str, _Profiled]:
     greatest_change = UPPER.alpha / LOWER.U0 - 1
-    quantities = {
+    return {
         "change": _Profiled(search.change, (-1.0, greatest_change), first_step=0.15),
         "U0": _Profiled(lambda fit: fit.point.U0, (LOWER.U0, UPPER.U0), first_step=0.08),
         "alpha": _Profiled(lambda fit: fit.point.alpha, (LOWER.alpha, UPPER.alpha), first_step=0.1),
+        "log_Omega_G": _Profiled(
+            lambda fit: fit.point.log_Omega_G, (LOWER.log_Omega_G, UPPER.log_Omega_G), first_step=0.5
+        ),
     }
-    if detected:
-        limits = (LOWER.log_Omega_G, UPPER.log_Omega_G)
-        quantities["log_Omega_G"] = _Profiled(lambda fit: fit.point.log_Omega_G, limits, first_step=0.5)
-    return quantities
 
 
 def _find_ends(search: Search, quantities: dict[str, _Profiled]) -> dict[str, list[float]]:

@@ -61,6 +61,7 @@ class _Bins:
     def __init__(self, experiment: Experiment, width: float) -> None:
         self._cell = experiment.cell
         numbers = np.ceil(np.round(experiment.time / width, BIN_DECIMALS))
+        numbers[(numbers == 0) & ~experiment.in_baseline] = 1  # The rounding must not move a sweep into the baseline.
         occupied = np.unique(numbers[experiment.pulse == 0])
         self._bin = np.searchsorted(occupied, numbers)
         self._shape = (len(experiment.names), len(occupied))

@@ -11,6 +11,7 @@ from astrolib._checks import Array, Indices
 
 SHORTEST = 3  # sweeps. One or two odd sweeps are outliers, and not a change.
 N_LENGTHS = 24  # The lengths that are tried rise in this many equal ratios. A near miss loses little of a change.
+MAX_STARTS = 500  # for each length. To try every start in a very long recording would take minutes.
 # Whole vesicles make the noise far from normal, so it is imitated by drawing from the sweeps themselves. A stretch
 # stands out if no more than MOST_RIVALS of the imitations have one as striking, which is a chance of about 0.002.
 N_IMITATIONS = 2000
@@ -46,6 +47,11 @@ def striking_stretch(scores: Array, group: Indices) -> slice | None:
     return stretch
 
 
+def _spaced_up_to(last: int) -> Indices:
+    """Every index from 0 to ``last``, or evenly spaced ones if those would be too many."""
+    return np.linspace(0, last, min(last + 1, MAX_STARTS)).round().astype(np.intp)
+
+
 class _Scan:
     """All the stretches of one recording."""
 
@@ -55,8 +61,9 @@ class _Scan:
         self._sweeps_by_group = np.argsort(group, kind="stable")
 
         lengths = np.unique(np.geomspace(SHORTEST, len(group) - SHORTEST, N_LENGTHS).round().astype(np.intp))
-        self._starts = np.concatenate([np.arange(len(group) - length + 1) for length in lengths])
-        self._stops = np.concatenate([np.arange(length, len(group) + 1) for length in lengths])
+        starts = [_spaced_up_to(len(group) - length) for length in lengths]
+        self._starts = np.concatenate(starts)
+        self._stops = self._starts + np.repeat(lengths, [len(each) for each in starts])
 
         # The variance of a stretch's sum of centred scores, if each score has a variance of 1.
         spread = np.zeros(len(self._starts))
