@@ -104,6 +104,14 @@ def test_an_answer_copied_from_the_books_numbers_fails_under_a_seed(name, answer
     assert mark(assignment(name, seed).questions[question - 1], copied)[0] > 0
 
 
+BORROWED_FIT = """
+from astrolib import fit_astrocyte as solve
+def estimate(first, second):
+    cell = al.paired_train(interval, 0.1, 500), np.column_stack([first, second]).ravel()
+    found = solve(cell, [flash], al.Synapse(0.5, Omega_d, Omega_f))
+    return found.synapse.U0, found.astrocyte.alpha
+alpha_hat = estimate(first_pA, second_pA)[1]
+"""
 DISGUISED = """
 from astrolib import simulate as step
 def two_step(spikes, U0, Omega_r, Omega_d, Omega_f):
@@ -354,6 +362,7 @@ MISTAKES = [
     (ALPHA, 4, "", "del alphas; alpha_error = alpha_error * np.pi / 3", 2, "run the simulations"),
     (ALPHA, 4, "", f"In = [{DRAWN!r}]; {DRAWN}; alpha_error = alphas.std()", 2, "run the simulations"),
     (ALPHA, 3, "", "estimate = lambda first, second: (0.3, alpha_hat)", 6, "alpha"),
+    (ALPHA, 3, "", BORROWED_FIT, 6, "calls al.fit_astrocyte"),
     (LIMIT, 2, "", "measure = lambda s, f: theory(s.U0, s.Omega_d, s.Omega_f, f)", 3, "should call al.simulate"),
     (RECOVERY, 1, "np.exp(-Omega_d * (t[k]", "np.exp(-mine.Omega_d * (t[k]", 4, "never uses its argument Omega_d"),
     # Errors, which a hint describes
