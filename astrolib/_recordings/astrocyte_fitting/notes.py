@@ -1,4 +1,7 @@
-"""Look for what could imitate an astrocyte, and put each reason for caution into words."""
+"""Look for what could imitate an astrocyte, and put each reason for caution into words.
+
+The tests here take the sweeps as their units. A fault in these cells matters whether or not other cells would share it.
+"""
 
 import math
 from dataclasses import replace
@@ -93,10 +96,7 @@ def _assumptions(synapse: Synapse, astrocyte: Astrocyte) -> str:
 
 
 def _baseline_drifts(search: Search) -> bool:
-    """Whether the responses rise or fall with time before the first release.
-
-    The sweeps are the units here, because a drift in these cells matters whether or not other cells would share it.
-    """
+    """Whether the responses rise or fall with time before the first release."""
     experiment = search.experiment
     middle = experiment.cell_means(experiment.time, among=experiment.in_baseline)[experiment.cell]
     ramp = experiment.in_baseline * (experiment.time - middle) * search.best.RR
@@ -110,7 +110,7 @@ def _ratio_contradicts(search: Search, detected: bool) -> bool:
     patterns = [_later_pulses_in_baseline(search)]
     if detected:
         patterns.append(_beyond_the_fit(search, _postsynaptic_change(search)))
-    return any(shows(pattern, best.residuals, experiment.units, SIGNIFICANCE / len(patterns)) for pattern in patterns)
+    return any(shows(pattern, best.residuals, experiment.sweep, SIGNIFICANCE / len(patterns)) for pattern in patterns)
 
 
 def _later_pulses_in_baseline(search: Search) -> Array:
