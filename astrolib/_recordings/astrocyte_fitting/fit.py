@@ -12,7 +12,7 @@ from astrolib._optional import needs
 from astrolib._parameters import DEPRESSING, Astrocyte, Synapse
 from astrolib._recordings.astrocyte_fitting.cells import gather
 from astrolib._recordings.astrocyte_fitting.experiment import Experiment
-from astrolib._recordings.astrocyte_fitting.intervals import profile_intervals, rules_out_no_effect
+from astrolib._recordings.astrocyte_fitting.intervals import verdict_and_intervals
 from astrolib._recordings.astrocyte_fitting.notes import write_notes
 from astrolib._recordings.astrocyte_fitting.search import Search
 from astrolib._recordings.astrocyte_fitting.time_course import time_course
@@ -170,8 +170,7 @@ def fit_astrocyte(
     experiment = gather(cells, releases)
 
     search = Search(experiment, synapse, assumed)
-    detected = rules_out_no_effect(search, experiment.units)
-    intervals = profile_intervals(search, detected)
+    detected, intervals = verdict_and_intervals(search)
     fitted_synapse, fitted_astrocyte = search.model_at(search.best.point)
     scales = experiment.cell_means(experiment.amplitudes) / experiment.cell_means(search.best.RR)
     return AstrocyteFit(

@@ -36,16 +36,19 @@ def rules_out_no_effect(search: Search, units: Indices, significance: float = 1 
     return _excess(search.no_effect, search.best, units, significance / SEARCH_ADVANTAGE) > 0
 
 
-def profile_intervals(search: Search, detected: bool) -> dict[str, tuple[float, float]]:
-    """The interval ``(low, high)`` of each reported quantity, in the order of the report."""
+def verdict_and_intervals(search: Search) -> tuple[bool, dict[str, tuple[float, float]]]:
+    """Whether there is an effect, and the interval ``(low, high)`` of each quantity, in the order of the report."""
     quantities = _quantities(search)
+    ends = _find_ends(search, {name: quantities.pop(name) for name in ("change", "U0")})
+    # An effect whose direction is in doubt has not been detected, however badly "no effect" fits.
+    has_direction = min(ends["change"]) > 0 or max(ends["change"]) < 0
+    detected = has_direction and rules_out_no_effect(search, search.experiment.units)
     if detected:
-        ends = _find_ends(search, quantities)
+        ends |= _find_ends(search, quantities)
     else:
         # An astrocyte that does nothing is plausible. Its change is 0, and its Ω_G can be anything. An effect that
         # fades before the next sweep is just as invisible, so alpha can be anything too.
-        ends = {name: list(quantity.limits) for name, quantity in quantities.items()}
-        ends |= _find_ends(search, {name: quantities[name] for name in ("change", "U0")})
+        ends |= {name: list(quantity.limits) for name, quantity in quantities.items()}
         ends["change"].append(0.0)
 
     low_U0, high_U0 = ends["U0"]
@@ -56,7 +59,7 @@ def profile_intervals(search: Search, detected: bool) -> dict[str, tuple[float, 
     slowest, fastest = ends["log_Omega_G"]
     low_Omega_G = 0.0 if slowest == LOWER.log_Omega_G else math.exp(slowest)
     high_Omega_G = math.inf if fastest == UPPER.log_Omega_G else math.exp(fastest)
-    return {
+    return detected, {
         "change": (min(ends["change"]), max(ends["change"])),
         "duration": (1 / high_Omega_G, 1 / low_Omega_G if low_Omega_G > 0 else math.inf),
         "U0": (low_U0, high_U0),

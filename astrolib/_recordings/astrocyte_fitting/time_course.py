@@ -11,9 +11,8 @@ from astrolib._recordings.astrocyte_fitting.experiment import Experiment
 
 USUAL_BINS = 30  # By default there are about this many bins, or fewer. More would crowd a narrow figure.
 MAX_ENTRIES = 10_000_000  # bins × cells. A table of this size takes 80 MB.
-BIN_DECIMALS = (
-    6  # Times are rounded to this many decimals of a bin, so that rounding errors move no sweep over an edge.
-)
+# Times are rounded to this many decimals of a bin, so that rounding errors move no sweep over an edge.
+BIN_DECIMALS = 6
 
 
 class Curve(NamedTuple):
