@@ -1,5 +1,7 @@
 """Synthetic sweeps with known amplitudes, built in ways that ``measure_amplitudes`` does not assume."""
 
+import warnings
+
 import numpy as np
 
 import astrolib as al
@@ -65,3 +67,9 @@ def hum(t, n, frequency, size, locked, seed=0):
 def amplitudes(*arguments, **keywords):
     """What ``measure_amplitudes`` finds, as an array of sweeps × pulses."""
     return np.array([found for _, found in al.measure_amplitudes(*arguments, **keywords).values()])
+
+
+def amplitudes_despite_warnings(*arguments, **keywords):
+    """The same, for sweeps that deserve a warning but must still be measured correctly."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return amplitudes(*arguments, **keywords)

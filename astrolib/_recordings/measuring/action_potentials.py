@@ -10,7 +10,7 @@ from astrolib._recordings.measuring.traces import Epochs, Traces, mean_of_record
 from astrolib._recordings.prefixes import conversion_factor
 
 # Action potentials are looked for this long after each stimulus, in s. They are narrower than this at half height.
-SPIKE_SEARCH = 0.05
+SPIKE_SEARCH = 0.04
 SPIKE_WIDTH = 0.003
 # A membrane potential rests below the first of these levels and stays between the other two, all in mV.
 HIGHEST_REST, LOWEST_POTENTIAL, HIGHEST_POTENTIAL = -40, -120, 70
@@ -27,14 +27,13 @@ class _Peak(NamedTuple):
     """The point of one epoch that is furthest from its foot, with the width of the peak at half its height."""
 
     row: int
-    stimulus: int
     column: int
     height: float
     width: float
 
 
-def find_action_potentials(traces: Traces, unit: str | None) -> list[tuple[int, int, int]]:
-    """The row of each action potential, the column of the stimulus before it, and the column of its peak."""
+def find_action_potentials(traces: Traces, unit: str | None) -> list[tuple[int, int]]:
+    """The row of each action potential, and the column of its peak."""
     peaks = [peak for pulse in range(traces.n_pulses) for peak in _clear_peaks(traces, pulse)]
     if not peaks:
         return []
@@ -48,7 +47,7 @@ def find_action_potentials(traces: Traces, unit: str | None) -> list[tuple[int, 
         is_odd = SPIKE_CONTRAST * peak.width < usual_width and abs(peak.height) > SPIKE_CONTRAST * usual_height
         is_tall = millivolt is not None and peak.height > SPIKE_HEIGHT * millivolt
         if peak.width < SPIKE_WIDTH and (is_odd or is_tall):
-            spikes.append((peak.row, peak.stimulus, peak.column))
+            spikes.append((peak.row, peak.column))
     return spikes
 
 
@@ -65,7 +64,7 @@ def _clear_peaks(traces: Traces, pulse: int) -> list[_Peak]:
         above_half, _ = scipy.ndimage.label(~(heights / heights[highest] < 1 / 2))
         width = np.count_nonzero(above_half == above_half[highest]) * traces.step
         stimulus = traces.stimuli[row][pulse]
-        peaks.append(_Peak(row, stimulus, stimulus + highest, heights[highest], width))
+        peaks.append(_Peak(row, stimulus + highest, heights[highest], width))
     return peaks
 
 

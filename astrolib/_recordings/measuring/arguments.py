@@ -54,7 +54,7 @@ def checked_sweeps(t: Any, sweeps: Any, window: Any, starts: Any) -> Sweeps:
         )
     step = np.median(np.diff(times))
     if not 0 < step <= LONGEST_STEP * 1.001:  # A step of exactly 2 ms may be rounded upward.
-        raise ValueError(f"t must be in seconds, with samples at most 2 ms apart; got a step of {step:g}.")
+        raise ValueError(f"t must be in seconds, with samples at most 2 ms apart; got a step of {step:g} s.")
 
     if starts is not None:
         starts = _checked_starts(starts, len(values))

@@ -6,71 +6,108 @@ The tail is fitted only to samples from before the response. It never sees the r
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from astrolib._checks import Array
 from astrolib._recordings.measuring.traces import Epochs
 
 DECAYS = np.geomspace(0.0002, 0.01, 200)  # s. The time constants that are tried.
 MIN_SAMPLES = 3  # One more than an exponential needs, so that something is left to judge the noise by.
+QUIET = 0.004  # s. The noise is measured over this long before the stimulus.
 # A tail is believed if it stands this many standard errors from zero over the first half of its samples. The second
 # half does not count, since an early response could reach into it.
 CLEAR = 4
+# A fit is good if it misses by less than this many times the noise, plus this fraction of the tail's size.
+NOISE_ALLOWED = 1.5
+MISS_ALLOWED = 0.003
 
 # A short gap between the blank and the response cannot show how fast the tail falls. The fit then reaches back into
-# the blank, to the earliest of these times from which one exponential still fits. All are in s.
+# the blank, to the earliest of these times from which it is still good. All are in s.
 SHORT_GAP = 0.002
 EARLIER_STARTS = (0.00035, 0.00065)
-# It still fits if it misses by less than this many times the noise, or by less than this fraction of its size.
-NOISE_ALLOWED = 1.5
-MISS_ALLOWED = 0.015
 
 
 class ArtefactTail(NamedTuple):
-    """An exponential that has this ``size`` at the age ``start``, and then falls with the time constant ``decay``."""
+    """A sum of exponentials, which have these ``sizes`` at the age ``start`` and then fall with these ``decays``."""
 
-    size: float = 0.0
+    sizes: Array = np.empty(0)
+    decays: Array = np.empty(0)
     start: float = 0.0
-    decay: float = 1.0
 
     def __call__(self, ages: Array) -> Array:
-        since_start = ages - self.start
-        return np.where(since_start >= 0, self.size * np.exp(-np.abs(since_start) / self.decay), 0)
+        since_start = np.maximum(ages - self.start, 0)
+        heights = np.exp(-since_start[:, None] / self.decays) @ self.sizes
+        return np.where(ages >= self.start, heights, 0)
+
+    @property
+    def is_present(self) -> bool:
+        """Whether there is any tail."""
+        return len(self.sizes) > 0
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the tail falls as slowly as is allowed. Such a "tail" may be the top of a long artefact."""
+        return self.is_present and bool(self.decays[np.abs(self.sizes).argmax()] == DECAYS[-1])
 
 
-def find_tail(epochs: Epochs, until: float) -> ArtefactTail:
-    """The tail in these epochs, judged from the stimulus ``until`` this age. Its size is 0 if there is none."""
+def find_tail(epochs: Epochs, until: float, previous: ArtefactTail | None = None) -> ArtefactTail:
+    """The tail in these epochs, if there is one, judged from the stimulus ``until`` this age.
+
+    If too little of it can be seen, it is taken to be the same as the ``previous`` pulse's.
+    """
     early = epochs.ages < until
     ages = epochs.ages[early]
     # The median is not misled by a spontaneous event, or by an early response, in a few of the sweeps.
     from_foot = epochs.with_artefacts[:, early] - epochs.feet()[:, None]
     median = np.ma.median(np.ma.masked_invalid(from_foot), axis=0).filled(np.nan)
     usable = ~np.isnan(epochs.values[:, early]).all(axis=0)
-    steps = np.diff(median[usable & (ages < 0)])
-    noise = steps.std() / np.sqrt(2) if len(steps) else 0.0
+    quiet = median[usable & (ages < 0) & (ages > -QUIET)]
+    noise = float(quiet.std()) if len(quiet) else 0.0
 
     gap = usable & (ages > 0)
-    gap_is_short = gap.sum() * (epochs.ages[1] - epochs.ages[0]) < SHORT_GAP
-    for start in EARLIER_STARTS if gap_is_short else ():
-        used = (ages > start) & ~np.isnan(median)
-        tail, miss = _fit(ages[used], median[used], noise)
-        is_falling = tail.decay < DECAYS[-1]  # The flat top of a long or a clipped artefact would fit too.
-        if is_falling and miss < NOISE_ALLOWED * noise + MISS_ALLOWED * abs(tail.size):
-            return tail
+    if gap.sum() * (epochs.ages[1] - epochs.ages[0]) < SHORT_GAP:
+        for start in EARLIER_STARTS:
+            used = (ages > start) & ~np.isnan(median)
+            tail, is_good = _fit(ages[used], median[used], noise)
+            if is_good and not tail.is_flat:
+                return tail
+        if previous is not None and previous.is_present:
+            return previous
     tail, _ = _fit(ages[gap], median[gap], noise)
     return tail
 
 
-def _fit(ages: Array, values: Array, noise: float) -> tuple[ArtefactTail, float]:
-    """The exponential that fits best, or no tail if these values are not clearly off zero, and its typical miss."""
+def _fit(ages: Array, values: Array, noise: float) -> tuple[ArtefactTail, bool]:
+    """The tail that fits these values, and whether it fits well. It is a single exponential unless that is too poor."""
     if len(values) < MIN_SAMPLES:
-        return ArtefactTail(), np.inf
-    shapes = np.exp(-(ages - ages[0]) / DECAYS[:, None])
-    sizes = shapes @ values / np.sum(shapes**2, axis=1)
-    errors = np.sum((values - sizes[:, None] * shapes) ** 2, axis=1)
-    best = errors.argmin()
-    miss = float(np.sqrt(errors[best] / (len(values) - 2)))
+        return ArtefactTail(), False
+    shapes = np.exp(-(ages[:, None] - ages[0]) / DECAYS)
+    allowed_miss = NOISE_ALLOWED * noise + MISS_ALLOWED * abs(values[0])
+
+    def miss_of(sizes: Array) -> float:
+        return float(np.sqrt(np.sum((values - shapes @ sizes) ** 2) / (len(values) - 2)))
+
+    sizes = _one_exponential(shapes, values)
+    if miss_of(sizes) > allowed_miss:
+        sizes = _several_exponentials(shapes, values)
+    miss = miss_of(sizes)
 
     first_half = values[: (len(values) + 1) // 2]
-    if abs(first_half.mean()) <= CLEAR * max(miss, noise) / np.sqrt(len(first_half)):
-        return ArtefactTail(), miss
-    return ArtefactTail(float(sizes[best]), float(ages[0]), float(DECAYS[best])), miss
+    standard_error = max(miss, noise) / np.sqrt(len(first_half))
+    if abs(first_half.mean()) <= CLEAR * standard_error:
+        return ArtefactTail(), miss <= allowed_miss
+    return ArtefactTail(sizes[sizes != 0], DECAYS[sizes != 0], float(ages[0])), miss <= allowed_miss
+
+
+def _one_exponential(shapes: Array, values: Array) -> Array:
+    """A size for each column of ``shapes``, which is 0 except for the one that fits best alone."""
+    sizes = values @ shapes / np.sum(shapes**2, axis=0)
+    errors = np.sum((values[:, None] - sizes * shapes) ** 2, axis=0)
+    return np.where(np.arange(len(sizes)) == errors.argmin(), sizes, 0)
+
+
+def _several_exponentials(shapes: Array, values: Array) -> Array:
+    """The best sizes that all have one sign. Exponentials of both signs could fit anything, and predict nothing."""
+    total = values.sum() or 1
+    sizes, _ = scipy.optimize.nnls(shapes, values / total)
+    return total * sizes

@@ -4,9 +4,10 @@ Noise averages away over the sweeps, but drift does not, and nor does hum if eve
 """
 
 import numpy as np
+import scipy
 
 from astrolib._checks import Array, Indices
-from astrolib._recordings.measuring.traces import EARLY_SAMPLES, Traces
+from astrolib._recordings.measuring.traces import EARLY_SAMPLES, FOOT, Traces, mean_of_last, mean_of_recorded
 
 LONGEST_QUIET = 0.06  # s. Further back from the first stimulus, a test pulse is likely.
 SHORTEST_FOR_HUM = 0.029  # s. It takes well over one cycle to recognise the mains.
@@ -16,7 +17,9 @@ SETTLING = 0.04  # s. This long after the last stimulus, what is left of the res
 MAINS = (50, 60)  # Hz
 DECOYS = (30, 40, 70, 80)  # Hz. If one of these fits better than the mains, what we see is only slow noise.
 HARMONICS = (1, 2, 3)
-LEAST_HUM = 0.2  # Hum is taken away if it makes up this fraction of the variance of the quiet stretch.
+SMOOTHING = 0.001  # s. Smoothing over this time quietens the fast noise that would hide the hum, and keeps the hum.
+LEAST_HUM = 0.3  # Hum is taken away if it makes up this fraction of the variance of the quiet stretch.
+MOST_LEFT = 3  # A stretch is not quiet if the hum leaves this many times the variance that it usually leaves.
 # s. The mains' frequency wanders, so the hum's phase can be foretold for only about this long.
 HUM_MEMORY = 2.0
 
@@ -56,14 +59,19 @@ def _remove_hum(traces: Traces, quiet: slice) -> None:
     values = traces.values[rows, quiet].astype(float)
     line = np.column_stack([np.ones(len(t[quiet])), t[quiet]])
 
-    def variance_left(waves: Array) -> float:
-        terms = np.column_stack([line, waves])
-        return float(np.var(values.T - terms @ np.linalg.lstsq(terms, values.T)[0]))
+    smoothed = scipy.ndimage.uniform_filter1d(values, max(1, traces.samples(SMOOTHING))).T
 
-    left = {frequency: variance_left(_waves(t[quiet], [frequency])) for frequency in MAINS + DECOYS}
-    best = min(left, key=left.__getitem__)
-    if best not in MAINS or left[best] >= (1 - LEAST_HUM) * variance_left(line):
+    def variances_left(waves: Array) -> Array:
+        terms = np.column_stack([line, waves])
+        return np.var(smoothed - terms @ np.linalg.lstsq(terms, smoothed)[0], axis=0)
+
+    left = {frequency: variances_left(_waves(t[quiet], [frequency])) for frequency in MAINS + DECOYS}
+    best = min(left, key=lambda frequency: np.median(left[frequency]))
+    if best not in MAINS or np.median(left[best]) >= (1 - LEAST_HUM) * np.median(variances_left(line)):
         return
+    # A spontaneous event in a sweep's quiet stretch would be taken for hum, so such a sweep is left as it is.
+    is_quiet = left[best] <= MOST_LEFT * np.median(left[best])
+    rows, values = rows[is_quiet], values[is_quiet]
 
     frequencies = [best * harmonic for harmonic in HARMONICS if best * harmonic < 0.5 / traces.step]
     waves = _waves(t, frequencies)
@@ -80,7 +88,7 @@ def _waves(t: Array, frequencies: list[int]) -> Array:
 
 
 def _remove_drift(traces: Traces, quiet: slice) -> None:
-    """If the mean of the quiet stretch lies on a straight line, subtract that slope from every sweep."""
+    """If the mean of the quiet stretch lies on a line that goes on through the sweep, subtract that slope."""
     rows = _recorded_rows(traces, quiet)
     if len(rows) == 0:
         return
@@ -90,5 +98,11 @@ def _remove_drift(traces: Traces, quiet: slice) -> None:
     levels = [block.mean() for block in np.array_split(mean, N_BLOCKS)]
     slope, intercept = np.polyfit(times, levels, 1)
     off_line = levels - np.polyval([slope, intercept], times)
-    if np.var(off_line) < (1 - STRAIGHTNESS) * np.var(levels):
+    is_straight = np.var(off_line) < (1 - STRAIGHTNESS) * np.var(levels)
+
+    # The tail of an earlier event can look straight too, but it does not go on to the end of the sweep.
+    last_levels = mean_of_last(traces.values[rows, -traces.samples(LONGEST_QUIET) :], traces.samples(FOOT))
+    expected_change = slope * t[-1]
+    goes_on = abs(mean_of_recorded(last_levels, axis=0) - intercept - expected_change) < abs(expected_change) / 2
+    if is_straight and goes_on:
         traces.values -= (slope * t).astype(np.float32)

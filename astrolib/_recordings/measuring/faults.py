@@ -9,6 +9,7 @@ from astrolib._checks import Array, Indices
 from astrolib._recordings.measuring.action_potentials import SPIKE_WIDTH, find_action_potentials
 from astrolib._recordings.measuring.curve import Curve
 from astrolib._recordings.measuring.latency import LEEWAY
+from astrolib._recordings.measuring.pulse import TOP
 from astrolib._recordings.measuring.traces import Traces
 
 LONG_GAP = 0.001  # s. A briefer run of NaN is only skipped, and does not spoil a response.
@@ -16,6 +17,9 @@ LONG_GAP = 0.001  # s. A briefer run of NaN is only skipped, and does not spoil 
 FLAT_RUN = 40
 # A smooth peak has fewer samples at its very top than at this many levels below it together. A clipped one has more.
 NEXT_LEVELS = 4
+# The digitiser may add a little noise after the amplifier has clipped. So we also count in levels that are as wide as
+# the recording's noise. Chance can then pile up a few samples, so this many more are needed.
+EXTRA_SAMPLES = 12
 
 SPIKE_WAKE = 0.02  # s. For this long after the peak of an action potential, the trace does not show the synapse.
 
@@ -68,24 +72,25 @@ def leave_out_faults(traces: Traces, blank: float, unit: str | None, unmarked_ro
                 own.append(Fault(Kind.FLAT, start, end + 1))
                 traces.values[row, start : end + 1] = np.nan
 
-    for row, stimulus, peak in find_action_potentials(traces, unit):
+    for row, peak in find_action_potentials(traces, unit):
+        start = max(0, peak - traces.samples(SPIKE_WIDTH))
         end = peak + traces.samples(SPIKE_WAKE)
-        faults[row].append(Fault(Kind.SPIKE, stimulus, end))
-        # The rise before the action potential is kept, because it shows how large a tail the response will leave.
-        traces.values[row, max(stimulus, peak - traces.samples(SPIKE_WIDTH)) : end] = np.nan
+        faults[row].append(Fault(Kind.SPIKE, start, end))
+        traces.values[row, start:end] = np.nan
     return faults
 
 
 def discard_spoiled(amplitudes: Array, faults: list[list[Fault]], traces: Traces, typical: Curve) -> Spoiled:
-    """Make an amplitude NaN if a fault falls on the rise of its response, or if its stimulus fired the cell."""
+    """Make an amplitude NaN if a fault falls on the rise of its response, or an action potential on its top."""
     to_onset = traces.samples(typical.onset)
     to_peak = traces.samples(typical.peak)
+    to_end_of_top = traces.samples(typical.span_above(TOP)[1])
     spoiled: Spoiled = {}
     for row, stimuli in enumerate(traces.stimuli):
         for pulse, stimulus in enumerate(stimuli):
             for kind, start, end in faults[row]:
-                is_on_rise = start <= stimulus + to_peak and end > stimulus + to_onset
-                if is_on_rise or (kind is Kind.SPIKE and start == stimulus):
+                first, last = (0, to_end_of_top) if kind is Kind.SPIKE else (to_onset, to_peak)
+                if start <= stimulus + last and end > stimulus + first:
                     amplitudes[row, pulse] = np.nan
                     spoiled.setdefault(kind, []).append((row, pulse))
                     break
@@ -108,15 +113,23 @@ def _is_noisy(traces: Traces) -> bool:
 
 
 def _clipped(sweep: Array, first_stimulus: int) -> list[Indices]:
-    """The runs in which a sweep stays at its lowest or its highest value, if too many samples have that value."""
-    levels, counts = np.unique(sweep[~np.isnan(sweep)], return_counts=True)
-    if len(levels) <= NEXT_LEVELS:
+    """The runs in which a sweep stays at its lowest or its highest value, if too many samples pile up there."""
+    recorded = sweep[~np.isnan(sweep)]
+    if len(recorded) < 2:
         return []
+    noise = np.median(np.abs(np.diff(recorded)))
     runs: list[Indices] = []
-    for level, outermost_first in [(levels[0], counts), (levels[-1], counts[::-1])]:
-        piles_up = outermost_first[0] > outermost_first[1 : NEXT_LEVELS + 1].sum()
+    for extreme in (recorded.min(), recorded.max()):
         # Padding with zeros piles up too, and so does the resting level of a trace that has no noise.
-        is_resting = first_stimulus > 0 and np.mean(sweep[:first_stimulus] == level) > 1 / 2
-        if piles_up and level != 0 and not is_resting:
-            runs.extend(_runs(sweep == level, at_least=2))
+        is_resting = first_stimulus > 0 and np.mean(sweep[:first_stimulus] == extreme) > 1 / 2
+        if extreme == 0 or is_resting:
+            continue
+        distances = np.abs(sweep - extreme)
+        _, counts = np.unique(distances[~np.isnan(distances)], return_counts=True)
+        n_within_noise = np.count_nonzero(distances < noise)
+        n_just_beyond = np.count_nonzero(distances < (1 + NEXT_LEVELS) * noise) - n_within_noise
+        if n_within_noise > n_just_beyond + EXTRA_SAMPLES and n_within_noise > 2 * n_just_beyond:
+            runs.extend(_runs(distances < noise, at_least=2))
+        elif len(counts) > NEXT_LEVELS and counts[0] > counts[1 : NEXT_LEVELS + 1].sum():
+            runs.extend(_runs(distances == 0, at_least=2))
     return runs

@@ -118,7 +118,7 @@ class Drawing:
             ax.annotate("", *ends, arrowprops={"arrowstyle": "<->", "color": COLORS["ink"], "shrinkA": 0, "shrinkB": 0})
             title = f"pulse {pulse + 1}: {in_words(amplitudes[measured].mean())}"
         if disagreement is not None:
-            title = f"pulse {pulse + 1}, in doubt:\n" + disagreement.replace(" in ", "\nin ")
+            title = f"pulse {pulse + 1}, in doubt:\n" + disagreement.replace(", in ", "\nin ")
         color = COLORS["ink" if disagreement is None else "threshold"]
         ax.set_title(title.replace("-", "−"), size=TITLE_SIZE, color=color)
 

@@ -10,13 +10,13 @@ from astrolib import _checks as check
 from astrolib._checks import Array
 from astrolib._optional import needs
 from astrolib._recordings.amplitudes import Amplitudes
-from astrolib._recordings.measuring import doubts
+from astrolib._recordings.measuring import doubts, stimulus_doubts
 from astrolib._recordings.measuring.arguments import Sweeps, checked_stimuli, checked_sweeps, is_neo_event
 from astrolib._recordings.measuring.background import remove_background
 from astrolib._recordings.measuring.faults import discard_spoiled, leave_out_faults
 from astrolib._recordings.measuring.peeling import peel
 from astrolib._recordings.measuring.plain import read_plainly
-from astrolib._recordings.measuring.stimuli import find_stimuli
+from astrolib._recordings.measuring.stimuli import cut_at_later_jumps, find_stimuli
 from astrolib._recordings.measuring.traces import Traces
 from astrolib._recordings.measuring.typical import find_typical
 from astrolib._recordings.reading.recording import Recording
@@ -40,7 +40,8 @@ def measure_amplitudes(
     An amplitude is the height of the top of a response above the baseline just before it, once the tails of the earlier
     responses have been taken away. A smooth curve, fitted to each pulse's mean response, says where the top is and how
     the tail goes on. The responses must add up, and begin within 30 ms of their stimuli. Their shape may change during
-    a train, and their latency may jitter by up to 2.5 ms.
+    a train, and their latency may jitter by up to 2.5 ms. Mains hum and steady drift are subtracted first, if the quiet
+    parts of the sweeps clearly show them.
 
     Each pulse's mean amplitude is checked against a plain reading from foot to peak, and you get a warning if the two
     disagree. You also get one if a response is clipped or hidden by an action potential.
@@ -74,13 +75,14 @@ def measure_amplitudes(
     if stimuli is None:
         traces.stimuli, unmarked_rows = find_stimuli(traces)
         trains = [traces.t[columns] for columns in traces.stimuli]
-        about_stimuli = doubts.about_counts(traces)
+        about_stimuli = stimulus_doubts.about_counts(traces)
     else:
         trains = checked_stimuli(stimuli, recorded)
         traces.stimuli = [traces.columns_at(train) for train in trains]
         unmarked_rows = []
         clock_is_unknown = is_neo_event(stimuli) and recorded.origins is None
-        about_stimuli = doubts.about_stimuli(traces, blank, clock_is_unknown)
+        about_stimuli = stimulus_doubts.about_stimuli(traces, blank, clock_is_unknown)
+        cut_at_later_jumps(traces)
 
     faults = leave_out_faults(traces, blank, recorded.unit, unmarked_rows)
     remove_background(traces)
@@ -90,21 +92,15 @@ def measure_amplitudes(
     drawing = _new_drawing(recorded, traces, blank) if plot else None
     amplitudes = np.full((len(trains), traces.n_pulses), np.nan)
     pulses = []
-    for pulse, (epochs, measured) in enumerate(peel(traces, typical.curve)):
+    for pulse, (epochs, measured) in enumerate(peel(traces, typical)):
         amplitudes[epochs.rows, pulse] = measured.amplitudes
         pulses.append(measured)
         if drawing is not None:
             drawing.add(pulse, epochs, measured)
-    spoiled = discard_spoiled(amplitudes, faults, traces, typical.curve)
+    spoiled = discard_spoiled(amplitudes, faults, traces, typical)
 
     disagreements = doubts.disagreeing(readings, amplitudes)
-    # One cause often raises several of these doubts, so only the first is told.
-    about_amplitudes = (
-        doubts.about_typical(typical, traces, blank)
-        or doubts.about_artefact(pulses[0])
-        or doubts.about_disagreement(disagreements)
-        or doubts.about_overlap(amplitudes, [pulse.curve for pulse in pulses], traces)
-    )
+    about_amplitudes = doubts.about_amplitudes(amplitudes, pulses, disagreements, typical, traces, blank)
     for caution in filter(None, [about_stimuli, *doubts.about_faults(spoiled), about_amplitudes]):
         warnings.warn(caution, stacklevel=2)
     if drawing is not None:

@@ -4,21 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from astrolib._recordings.measuring.binned_train import LONGEST_RESPONSE
 from astrolib._recordings.measuring.curve import MARGIN, OVER, Curve
 from astrolib._recordings.measuring.latency import LEEWAY
 from astrolib._recordings.measuring.pulse import BASELINE_LIMITS, FITTED_DOWN_TO, Pulse, measure_pulse
 from astrolib._recordings.measuring.traces import Epochs, Traces
-from astrolib._recordings.measuring.typical import LONGEST_RESPONSE
 
 LEAD = BASELINE_LIMITS[1] + 2 * LEEWAY  # s. An epoch begins early enough to hold the longest baseline, wherever it is.
 
 
 def peel(traces: Traces, typical: Curve) -> Iterator[tuple[Epochs, Pulse]]:
     """Measure each pulse in turn, and subtract its responses from ``traces``."""
+    artefact = None
     for pulse in range(traces.n_pulses):
         at_least, at_most = _durations(traces, pulse, typical)
         epochs = traces.epochs(pulse, before=LEAD, after=at_most, at_least=at_least)
-        measured = measure_pulse(epochs, typical)
+        measured = measure_pulse(epochs, typical, previous_tail=artefact)
+        artefact = measured.artefact
         yield epochs, measured
         _subtract(traces, pulse, epochs, measured)
 

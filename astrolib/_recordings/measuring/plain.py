@@ -58,12 +58,19 @@ def read_plainly(traces: Traces) -> list[Reading]:
             feet = np.nan_to_num(epochs.feet() - rests[epochs.rows])
             for sign, found in readings.setdefault(part, {-1: [], 1: []}).items():
                 found.append(Reading(pulse, epochs.rows, part > 0, sign, noise, *_limits(sign * heights, sign * feet)))
-    return [reading for both_ways in readings.values() for reading in max(both_ways.values(), key=_certain_height)]
+
+    trusted = []
+    for both_ways in readings.values():
+        found = max(both_ways.values(), key=_certain_height)
+        # If no peak stands out in either way, as when the blank hides the rise, a plain reading has nothing to say.
+        if _certain_height(found) > 0:
+            trusted.extend(found)
+    return trusted
 
 
 def _certain_height(readings: list[Reading]) -> float:
     """How much response these readings are sure of. That is greatest for the way in which the responses really go."""
-    return sum(max(reading.least, 0) for reading in readings)
+    return sum(max(reading.least - reading.noise, 0) for reading in readings)
 
 
 def _whole_and_halves(epochs: Epochs) -> list[Epochs]:
@@ -76,12 +83,14 @@ def _whole_and_halves(epochs: Epochs) -> list[Epochs]:
 def _limits(heights: Array, feet: Array) -> tuple[float, float]:
     """The least and the most, for upward responses that have these ``heights`` above ``feet``, which are above rest."""
     mean = heights.mean(axis=0)
+    # The peak ends the largest rise. It need not be the highest point, which may be on the tail of something else.
     peak = _rises(mean).argmax()
     trough = mean[: peak + 1].argmin()
     # If the trace is already rising when the blank ends, its trough was the foot, which is at 0.
     rise = mean[peak] - (min(mean[0], 0) if trough == 0 < peak else mean[trough])
-    above_rest = mean[peak] + feet.mean()
-    least = min(rise, mean[peak], above_rest)
+    above_foot = mean[peak]
+    above_rest = above_foot + feet.mean()
+    least = min(rise, above_foot, above_rest)
 
     # Jitter flattens the peak of the mean, so the upper limit comes from the single sweeps.
     highest = heights.max(axis=1) + np.maximum(feet, 0)

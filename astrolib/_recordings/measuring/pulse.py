@@ -13,7 +13,8 @@ from astrolib._checks import Array, Indices
 from astrolib._recordings.measuring.artefact_tail import ArtefactTail, find_tail
 from astrolib._recordings.measuring.curve import HIGHEST, LOWEST, MARGIN, Curve
 from astrolib._recordings.measuring.latency import LEEWAY, best_shifts, shifted
-from astrolib._recordings.measuring.traces import Epochs, mean_of_last, quotient
+from astrolib._recordings.measuring.misses import Misses, find_misses
+from astrolib._recordings.measuring.traces import Epochs, mean_of_last, mean_of_recorded, quotient
 
 # The top of a response is where its curve exceeds this fraction of the peak. A narrower top would average fewer noisy
 # samples, and a wider top would depend more on the curve's shape.
@@ -45,6 +46,7 @@ class Pulse(NamedTuple):
         baselines: The level on which each response stands.
         amplitudes: The height of each response above its baseline, or NaN.
         sizes: The factor by which the curve matches each whole response, which predicts its tail.
+        misses: How well all this accounts for the mean response.
     """
 
     curve: Curve
@@ -53,16 +55,17 @@ class Pulse(NamedTuple):
     baselines: Array
     amplitudes: Array
     sizes: Array
+    misses: Misses
 
 
-def measure_pulse(epochs: Epochs, typical: Curve) -> Pulse:
-    """Measure each response of these epochs."""
+def measure_pulse(epochs: Epochs, typical: Curve, previous_tail: ArtefactTail | None) -> Pulse:
+    """Measure each response of these epochs. ``previous_tail`` is what the artefact of the pulse before left behind."""
     ages = epochs.ages
     curve = typical
     shifts = np.zeros(len(epochs.rows), dtype=np.intp)
     for _ in range(MAX_ROUNDS):
         earlier_curve, earlier_shifts = curve, shifts
-        artefact = find_tail(epochs, until=curve.onset - MARGIN)
+        artefact = find_tail(epochs, until=curve.onset - MARGIN, previous=previous_tail)
         responses = epochs.values - artefact(ages).astype(epochs.values.dtype)
         heights, _ = _above_baseline(ages, responses, shifts, curve)
         curve = _own_curve(ages, _mean_shape(heights, curve(ages)), typical)
@@ -73,7 +76,11 @@ def measure_pulse(epochs: Epochs, typical: Curve) -> Pulse:
     heights, baselines = _above_baseline(ages, responses, shifts, curve)
     amplitudes = _height_of_top(heights, curve(ages))
     sizes = _scale(heights, curve(ages))
-    return Pulse(curve, artefact, shifts, baselines, amplitudes, np.nan_to_num(sizes))
+
+    early = ages <= curve.span_above(TOP)[1]
+    mean_residuals = mean_of_recorded(heights[:, early] - amplitudes[:, None] * curve(ages[early]), axis=0)
+    misses = find_misses(ages[early], mean_residuals, curve)
+    return Pulse(curve, artefact, shifts, baselines, amplitudes, np.nan_to_num(sizes), misses)
 
 
 def _above_baseline(ages: Array, responses: Array, shifts: Indices, curve: Curve) -> tuple[Array, Array]:
@@ -103,11 +110,21 @@ def _scale(heights: Array, shape: Array) -> Array:
 
 
 def _mean_shape(heights: Array, shape: Array) -> Array:
-    """The mean of the responses, each counted in proportion to its size, since a failure says nothing about shape."""
+    """The mean of the responses, in which a large and clean one counts for most.
+
+    A failure says nothing about the shape, and a sweep with a stray event in it says the wrong thing.
+    """
     sizes = np.nan_to_num(_scale(heights, shape))
-    usual_sign = np.sign(sizes.sum())
-    # A size of the other sign comes from noise, or from a spontaneous event in the baseline.
-    return _scale(heights.T, np.where(np.sign(sizes) == usual_sign, sizes, 0))
+    # A size with the unusual sign comes from noise, or from a spontaneous event in the baseline.
+    sizes[np.sign(sizes) != np.sign(np.median(sizes) or sizes.sum())] = 0
+    squared_misses = [
+        mean_of_recorded((row - size * shape) ** 2, axis=0) for row, size in zip(heights, sizes, strict=True)
+    ]
+    misses = np.nan_to_num(squared_misses)
+    usual_miss = np.median(misses) or misses.max() or 1.0
+    weights = sizes * usual_miss / np.maximum(misses, usual_miss)
+    # Dividing by the sizes of the sweeps that have a sample keeps the mean smooth where some of them stop.
+    return quotient(weights @ np.nan_to_num(heights), (weights * sizes) @ ~np.isnan(heights))
 
 
 def _own_curve(ages: Array, mean: Array, typical: Curve) -> Curve:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrolib._checks import Array, Indices
-from astrolib._recordings.measuring.traces import Traces, lie_near
+from astrolib._recordings.measuring.traces import EARLY_SAMPLES, Traces, lie_near
 
 BRIEF = 0.001  # s. An artefact has fallen back halfway by then, and a response has not.
 STEEP = 7  # An artefact begins with a step from one sample to the next that is this many times the mean step.
@@ -18,6 +18,7 @@ SIZE_RANGE = 10
 SAME_TIME = 0.0003  # s. For the same reason, artefacts this close together in two sweeps mark the same stimulus.
 # A sweep's extra jump is a further stimulus only if it is within this factor of the size of the usual artefacts.
 LIKENESS = 2.5
+SOON_AFTER = 0.02  # s. A jump this soon after a stimulus may be a very fast response, or an action potential.
 MAX_LISTED = 30  # A message lists at most this many times.
 
 
@@ -75,6 +76,15 @@ def find_stimuli(traces: Traces) -> tuple[list[Indices], list[int]]:
             stimuli.append(usual.columns)
             unclear.append(row)
     return stimuli, unclear
+
+
+def cut_at_later_jumps(traces: Traces) -> None:
+    """End the sweeps at the first artefact that comes well after their last stimulus, such as that of a test pulse."""
+    rows = traces.protocols()[0]
+    columns = find_artefacts(traces.mean(rows), traces.step).columns
+    later = columns[columns > traces.stimuli[rows[0]][-1] + traces.samples(SOON_AFTER)]
+    if len(later):
+        traces.values[rows, later[0] - EARLY_SAMPLES :] = np.nan
 
 
 def times_of(traces: Traces, columns: Indices) -> list[float]:

@@ -19,7 +19,7 @@ class Epochs(NamedTuple):
 
     Attributes:
         rows: The sweeps that have the pulse.
-        ages: The time of each sample since the stimulus, in s.
+        ages: The *age* of each sample, which is the time since the stimulus, in s. It is negative before it.
         values: A row for each of those sweeps, and a column for each age. A sample that cannot be used is NaN.
         with_artefacts: The same, but with the samples of the stimulus artefacts left in.
     """
@@ -103,13 +103,22 @@ class Traces:
         return float(np.median(intervals)) * self.step if len(intervals) else np.inf
 
     def mean(self, rows: list[int]) -> Array:
-        """The mean of these sweeps. It leaves out those that lack more samples, or it would jump where they stop."""
+        """A mean of these sweeps, for finding the times and the shape of the responses.
+
+        It leaves out the sweeps that lack more samples than others, or it would jump where they stop. A sweep that
+        swings more widely than most counts for less, so that one large stray event cannot set the shape.
+        """
         n_missing = np.array([np.isnan(self.usable(row)).sum() for row in rows])
         whole = np.array(rows)[n_missing == n_missing.min()]
+        if n_missing.min() == len(self.t):
+            return self.usable(rows[0]).astype(np.float64)
+        swings = np.array([np.nanstd(self.usable(row), dtype=np.float64) for row in whole])
+        usual_swing = np.median(swings) or swings.max() or 1.0
+        weights = usual_swing / np.maximum(swings, usual_swing)
         total = np.zeros(len(self.t))
-        for row in whole:  # One at a time, since picking them all out would copy the recording.
-            total += self.usable(row)
-        return total / len(whole)
+        for row, weight in zip(whole, weights, strict=True):  # One at a time, so as not to copy the recording.
+            total += weight * self.usable(row)
+        return total / weights.sum()
 
     def leave_out_artefacts(self, blank: float) -> None:
         """From now on, ignore the samples from just before each stimulus until ``blank`` seconds after it."""

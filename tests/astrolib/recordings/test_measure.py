@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from synthetic_sweeps import amplitudes, hum, record, spontaneous
+from synthetic_sweeps import amplitudes, amplitudes_despite_warnings, hum, record, response, spontaneous
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -48,11 +48,10 @@ def test_responses_that_overlap_are_measured_from_the_tails_of_the_earlier_ones(
     assert_means(amplitudes(T, sweeps, AT_50_HZ), WITH_FAILURE)
 
 
-@pytest.mark.filterwarnings("ignore:The responses change their shape")
 def test_each_response_leaves_a_tail_of_its_own_shape():
     stimuli = 0.03 + np.arange(5) / 100
     sweeps = record(T, stimuli, DEPRESSING, decay=[0.7, 1.3, 1.3, 1.3, 1.3])
-    assert_means(amplitudes(T, sweeps, stimuli), DEPRESSING)
+    assert_means(amplitudes_despite_warnings(T, sweeps, stimuli), DEPRESSING)
 
 
 @pytest.mark.parametrize("blank", [0.0005, 0.0015, 0.002])
@@ -65,6 +64,13 @@ def test_a_longer_blank_takes_nothing_from_the_first_response(blank):
 def test_an_artefact_s_tail_is_not_counted_however_soon_the_response_follows(latency, tail):
     sweeps = record(T, AT_20_HZ, FACILITATING, artefact=900, tail=tail, latency=latency, n=10)
     assert_means(amplitudes(T, sweeps), FACILITATING)
+
+
+@pytest.mark.parametrize("blank", [0.001, 0.002])
+def test_an_artefact_s_tail_may_have_a_fast_and_a_slow_part(blank):
+    sweeps = record(T, PAIR, [-100, -150], artefact=900, tail=(300, 0.0004), n=10)
+    sweeps += record(T, PAIR, [0, 0], tail=(40, 0.005), noise=0, level=0, n=1)
+    assert_means(amplitudes_despite_warnings(T, sweeps, PAIR, blank=blank), np.array([-100, -150]))
 
 
 def test_later_responses_do_not_change_the_first():
@@ -89,6 +95,18 @@ def test_hum_with_the_same_phase_in_every_sweep_is_taken_away(frequency, stimuli
 def test_hum_with_any_phase_adds_no_scatter():
     sweeps = record(T, PAIR, [-40, -60], "alpha", n=8) + hum(T, 8, 50, size=10, locked=False)
     assert_allclose(amplitudes(T, sweeps, PAIR), np.tile([-40, -60], (8, 1)), atol=2)
+
+
+def test_a_spontaneous_event_is_not_taken_for_hum():
+    sweeps = record(T, PAIR, [-40, -60], n=8) + hum(T, 8, 50, size=4, locked=False)
+    sweeps[0] -= 200 * response(T - 0.005, "AMPA")
+    assert_allclose(amplitudes(T, sweeps, PAIR), np.tile([-40, -60], (8, 1)), atol=6)
+
+
+def test_the_tail_of_an_earlier_event_is_not_taken_for_drift():
+    stimuli = [0.06, 0.25]
+    sweeps = record(T, stimuli, [30, 45], "slow", noise=0.5) + 60 * np.exp(-T / 0.07)
+    assert amplitudes_despite_warnings(T, sweeps, stimuli)[:, 1].mean() == pytest.approx(45, rel=0.05)
 
 
 def test_drift_is_not_counted_and_a_step_before_the_stimuli_is_not_taken_for_drift():

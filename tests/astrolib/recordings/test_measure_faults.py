@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from synthetic_sweeps import amplitudes, record, response
+from synthetic_sweeps import amplitudes, amplitudes_despite_warnings, record, response
 
 import astrolib as al
 from astrolib._recordings.measuring import pulse
@@ -41,6 +41,25 @@ def test_a_clipped_response_has_no_amplitude_but_its_tail_is_still_taken_away(si
     sweeps = (sweeps / resolution).round().clip(-1000 / resolution, 1000 / resolution) * resolution
     with pytest.warns(UserWarning, match="clipped.* during pulse 1 of sweep 1[.]"):
         assert_found(amplitudes(T, sweeps, stimuli), sign * np.array([[NAN, 200], [500, 200]]))
+
+
+def test_clipping_is_noticed_through_the_digitiser_s_own_noise():
+    sweeps = currents([-500, -1600]).clip(min=-1000) + np.random.default_rng(0).normal(0, 0.2, (4, len(T)))
+    with pytest.warns(UserWarning, match="clipped"):
+        assert_found(amplitudes(T, sweeps), [-500, NAN])
+
+
+@pytest.mark.parametrize("time, size", [(0.047, -900), (0.102, -900), (0.11, -3000)])
+def test_a_large_stray_event_in_one_sweep_does_not_touch_the_others(time, size):
+    sweeps = currents(n=8)
+    sweeps[0] += size * response(T - time, "AMPA", rise=2, decay=2)
+    assert_found(amplitudes_despite_warnings(T, sweeps, PAIR)[1:], [-80, -120])
+
+
+def test_an_indirect_input_that_the_second_stimulus_recruits_does_not_touch_the_first_response():
+    sweeps = currents() - 300 * response(T - 0.104, "AMPA", rise=3, decay=2)
+    with pytest.warns(UserWarning, match=r"disagrees with a plain reading from foot to peak at pulse 2 "):
+        assert_found(amplitudes(T, sweeps), [-80, -120])
 
 
 @pytest.mark.parametrize("noise", [0, 0.02])
@@ -110,7 +129,7 @@ def test_a_sweep_that_was_not_stimulated_has_no_amplitudes():
         assert_found(amplitudes(T, sweeps)[2:], [[-80, -120], [NAN, NAN]])
 
 
-@pytest.mark.parametrize("start", [0.13, 0.005])
+@pytest.mark.parametrize("start", [0.12, 0.009])
 def test_a_test_pulse_is_left_out_by_the_window_that_the_messages_name(start):
     def edge(time):
         return (T >= time) * (50 + 400 * np.exp(-np.abs(T - time) / 0.0006))
@@ -118,15 +137,18 @@ def test_a_test_pulse_is_left_out_by_the_window_that_the_messages_name(start):
     sweeps = currents() - edge(start) + edge(start + 0.022)
     with pytest.raises(ValueError, match="both signs.*window="):
         al.measure_amplitudes(T, sweeps)
-    with pytest.warns(UserWarning) as caught:
-        al.measure_amplitudes(T, sweeps, PAIR)
-    assert "window=" in str(caught[0].message)
-    assert_found(amplitudes(T, sweeps, window=(0.032, 0.128)), [-80, -120])
+    if start > PAIR[-1]:  # Once the stimuli are known, so is the place at which to stop.
+        assert_found(amplitudes(T, sweeps, PAIR), [-80, -120])
+    else:
+        with pytest.warns(UserWarning) as caught:
+            al.measure_amplitudes(T, sweeps, PAIR)
+        assert "window=" in str(caught[0].message)
+    assert_found(amplitudes(T, sweeps, window=(0.035, 0.118)), [-80, -120])
 
 
 def test_the_plain_reading_notices_a_later_peak_that_the_curve_leaves_out():
     sweeps = currents([-50, -900]) - 90 * response(T - 0.055, "AMPA")
-    with pytest.warns(UserWarning, match=r"disagrees with a plain reading.* pulse 1 \(-\d+.* against -9\d"):
+    with pytest.warns(UserWarning, match=r"disagrees with a plain reading.* pulse 1 \(-\d+.*plainly -9\d"):
         al.measure_amplitudes(T, sweeps)
 
 
@@ -158,6 +180,14 @@ def changing_and_overlapping():
         (currents(), PAIR, 0.005, "blank hides its peak"),
         (np.vstack([currents(shape="fast"), currents([80, 120], shape="NMDA")]), PAIR, 0.001, "of one shape"),
         (long_artefacts(), PAIR, 0.001, "longer blank"),
+        (currents(latency=0.003) + sum(narrow_peak(time + 0.0018, -50) for time in PAIR), PAIR, 0.001, "fibre volley"),
+        (potentials() - 9 * np.exp(-T / 0.025), PAIR, 0.001, "still moving"),
+        (
+            currents(shape="fast", latency=[[0.002]] * 9 + [[0.005]] * 3, n=12),
+            PAIR,
+            0.001,
+            "2.5 ms or more earlier or later",
+        ),
         (*changing_and_overlapping(), 0.001, "steep tails"),
     ],
     ids=[
@@ -168,6 +198,9 @@ def changing_and_overlapping():
         "long blank",
         "two shapes",
         "short blank",
+        "volley",
+        "slope",
+        "latency",
         "changing tails",
     ],
 )
