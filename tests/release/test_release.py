@@ -23,8 +23,11 @@ def breaks(old, new):
         found.append(f"is now {new.get('value')}")
     before, after = old.get("parameters", []), new.get("parameters", [])
     for position, parameter in enumerate(before):
-        if parameter not in (after[position : position + 1] if "POSITIONAL" in parameter[1] else after):
-            found.append(f"changed {parameter[0]}")
+        name, kind, default = parameter
+        candidates = after[position : position + 1] if "POSITIONAL" in kind else after
+        # An argument that was required may gain a default, since every old call still gives it.
+        if not any(other[:2] == [name, kind] and default in (None, other[2]) for other in candidates):
+            found.append(f"changed {name}")
     return found + [f"needs {p[0]}" for p in after if p not in before and p[2] is None and "VAR" not in p[1]]
 
 
@@ -32,6 +35,8 @@ def breaks(old, new):
     ("changed", "expected"),
     [
         (lambda a, b=1, c=2, *, d=3: 0, []),
+        (lambda a=0, b=1: 0, []),
+        (lambda a, b: 0, ["changed b", "needs b"]),
         (lambda a, c=2, b=1: 0, ["changed b"]),
         (lambda a, b=2: 0, ["changed b"]),
         (lambda a, *, b=1: 0, ["changed b"]),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from astrolib._checks import Array, Indices
 from astrolib._recordings.measuring.arguments import Sweeps
@@ -94,7 +95,7 @@ class Drawing:
             self._draw_mean(ax, view, amplitudes[view.rows, pulse], pulse, disagreements.get(pulse))
         figure.supxlabel("time since the stimulus (ms); the shaded stretch is ignored", size="medium")
         figure.supylabel(self._with_unit("mean sweep"), size="medium", parse_math=False)
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
+        _add_legend(figure, figure.axes[0])
 
     def _draw_mean(self, ax: Axes, view: _View, amplitudes: Array, pulse: int, disagreement: str | None) -> None:
         """Draw one pulse's mean response on a scale of its own, so that a small one can be judged as well."""
@@ -147,7 +148,7 @@ class Drawing:
         ticks = marks[:: 1 + len(marks) // MAX_TICKS]
         ax.set_xticks(x[ticks], [f"{round(time, 3):g}" for time in traces.t[ticks]])
         ax.set_xlabel("stimulus at (s); long pauses are cut short")
-        figure.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=3)
+        _add_legend(figure, ax)
 
     def _along_sweeps(self, n_sweeps: int, amplitudes: Array) -> tuple[Array, Array]:
         """The ground and the measured responses at every sample of the first sweeps, with NaN between the responses."""
@@ -175,6 +176,12 @@ def _draw_lines(ax: Axes, x: Array, recorded: Array, ground: Array, response: Ar
     ax.plot(x, recorded, color=COLORS["muted"], linewidth=width, alpha=0.7, label=name)
     ax.plot(x, ground + response, color=COLORS["control"], linewidth=1.3, label="measured response")
     ax.plot(x, ground, color=COLORS["ink"], linewidth=1, label="what it stands on")
+
+
+def _add_legend(figure: Figure, ax: Axes) -> None:
+    """Name the three lines above the panels, closely enough spaced to fit a narrow figure."""
+    handles, labels = ax.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper right", ncols=3, handlelength=1, columnspacing=1)
 
 
 def _frame(ax: Axes, values: Array) -> None:

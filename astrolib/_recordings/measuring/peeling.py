@@ -27,7 +27,8 @@ def peel(traces: Traces, typical: Curve) -> Iterator[tuple[Epochs, Pulse]]:
 
 def _durations(traces: Traces, pulse: int, typical: Curve) -> tuple[float, float]:
     """How long a pulse's epochs last at least and at most, in s. Within those limits, they end at the next stimulus."""
-    at_most = min(typical.span_above(FITTED_DOWN_TO)[1] + 2 * LEEWAY, LONGEST_RESPONSE)
+    _, mostly_over = typical.span_above(FITTED_DOWN_TO)
+    at_most = min(max(mostly_over, 0) + 2 * LEEWAY, LONGEST_RESPONSE)
     to_next = traces.intervals_after(pulse).min(initial=np.inf)
     if pulse > 0 and to_next > LONGEST_RESPONSE:
         # The last response of a train is followed no further than the others were. The tails of those others have not

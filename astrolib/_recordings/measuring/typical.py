@@ -110,7 +110,7 @@ class _Fit:
             start.coordinates,
             bounds=(LOWEST.coordinates, HIGHEST.coordinates),
             ftol=1e-4,
-            gtol=None,
+            gtol=1e-14,  # The default would stop too soon on a clean trace, whose residuals are all small.
             max_nfev=MAX_EVALUATIONS,
         )
         return Curve.from_coordinates(fit.x)

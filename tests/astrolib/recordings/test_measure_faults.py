@@ -174,6 +174,7 @@ def changing_and_overlapping():
     "sweeps, stimuli, blank, message",
     [
         (record(T, PAIR, [0, 0]), PAIR, 0.001, "No clear response"),
+        (np.zeros((2, len(T))), PAIR, 0.001, "No clear response"),
         (record(T, PAIR, [-80, -120], "slow"), np.add(PAIR, 0.008), 0.001, "too late"),
         (record(T, PAIR, [-20, -30], tail=(900, 0.0001)), np.subtract(PAIR, 0.0012), 0.001, "as brief as an artefact"),
         (currents(), np.add(PAIR, 0.05), 0.001, r"artefacts are at \[0.04, 0.09\] s.*same clock"),
@@ -192,6 +193,7 @@ def changing_and_overlapping():
     ],
     ids=[
         "noise",
+        "silence",
         "late times",
         "early times",
         "another clock",
