@@ -11,7 +11,6 @@ import jupytext
 import matplotlib
 import numpy as np
 import pytest
-from accessibility import serious_violations
 
 from astrobook.explore import Dots, Explorer, Line, Slider, Stems
 from astrobook.explore._page import page as as_page
@@ -205,6 +204,7 @@ def test_keyboard_moves_the_picture_and_not_the_axes(live):
 
 
 def test_a_phone_shows_all_of_it_in_both_themes(live):
+    """test_site.py audits the same explorers for accessibility, with the rest of their pages."""
     page, explorers = live
     page.set_viewport_size({"width": 375, "height": 700})
     for explorer in explorers:
@@ -220,10 +220,8 @@ def test_a_phone_shows_all_of_it_in_both_themes(live):
         assert not sticking_out
         assert all(canvas.bounding_box()["width"] > 200 for canvas in explorer.locator("canvas").all())
     light = [pixels(explorer) for explorer in explorers]
-    assert not serious_violations(page, ".explorer")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     assert all(pixels(explorer) != before for explorer, before in zip(explorers, light, strict=True))
-    assert not serious_violations(page, ".explorer")
 
 
 @pytest.mark.parametrize("stem", PAGES)

@@ -25,8 +25,9 @@ def test_every_term_has_the_glossarys_words_in_its_page(site):
     seen = set()
     for page in pages(ROOT):
         html = read(site, page.name)
+        definitions = {element["id"]: element for element in html.find_all(id=True)}
         for anchor in {term.parent["href"].partition("#")[2] for term in html.select("a > .std-term")}:
-            assert html.find(id=f"definition-of-{anchor}").p.text.split() == glossary[anchor], page.name
+            assert definitions[f"definition-of-{anchor}"].p.text.split() == glossary[anchor], page.name
             seen.add(anchor)
     assert len(seen) > 30
 
