@@ -76,15 +76,25 @@ def is_review(label: str | None) -> bool:
 
 def page_notebooks(root: Path) -> dict[str, NotebookNode]:
     """A notebook for each page, by name. The API reference has none: only Sphinx can write it."""
+    install = repository.install_cell(repository.find(root))
+    return {draft.page.name: draft.finish(install) for draft in _drafts(root, {})}
+
+
+def references(root: Path) -> dict[str, str]:
+    """The words that stand for each label, such as "Fig. 1.2", "(1.3)" or a heading. The labels are in lower case."""
     targets: dict[str, _Target] = {}
+    _drafts(root, targets)
+    return {label: target.text for label, target in targets.items()}
+
+
+def _drafts(root: Path, targets: dict[str, _Target]) -> list["_Draft"]:
+    """Draft every page, and add its labels to ``targets``."""
     counts: Counter = Counter()
-    drafts = [
+    return [
         _Draft(page, targets, counts)
         for page in pages(root)
         if "```{eval-rst}" not in page.path.read_text(encoding="utf-8")
     ]
-    install = repository.install_cell(repository.find(root))
-    return {draft.page.name: draft.finish(install) for draft in drafts}
 
 
 def assignment_notebooks(root: Path) -> dict[str, NotebookNode]:

@@ -1,0 +1,47 @@
+"""Make the files of the kit that hold no secret. The site offers the same files."""
+
+import re
+from pathlib import Path
+
+from jupyter_cache import get_cache
+from nbformat import NotebookNode
+
+from astrobook.kit.deck import Deck
+from astrobook.kit.equations import draw_formulas
+from astrobook.kit.figures import figure_files
+from astrobook.kit.outline import outline
+from astrobook.kit.text import Prose
+from astrobook.publish.notebooks import references
+from astrobook.sources import BuildError, Page, pages
+
+# A row of the welcome page's table of chapters.
+_QUESTION = re.compile(r"^\| \[\d+\]\((.+)\.md\) \| (.+\?) \|$", re.MULTILINE)
+
+
+def public_files(root: Path, stored_outputs: Path) -> dict[str, bytes]:
+    """Each file by its path in the kit. ``stored_outputs`` is the cache into which the pages have been run."""
+    prose, cache = Prose(references(root)), get_cache(stored_outputs)
+    welcome = pages(root)[0]
+    questions = dict(_QUESTION.findall(welcome.path.read_text(encoding="utf-8")))
+    files = {}
+    for page in pages(root):
+        notebook = page.read()
+        if "kernelspec" not in notebook.metadata:
+            continue
+        _, notebook = cache.merge_match_into_notebook(notebook)
+        try:
+            folder = "welcome" if page == welcome else page.name
+            files |= {f"figures/{folder}/{name}": file for name, file in figure_files(notebook, prose).items()}
+            if page.chapter:
+                files[f"slides/{page.name}.pptx"] = _deck(page, notebook, prose, questions)
+        except BuildError as error:
+            raise BuildError(f"{page.path.name}: {error}") from None
+    return files
+
+
+def _deck(page: Page, notebook: NotebookNode, prose: Prose, questions: dict[str, str]) -> bytes:
+    if page.name not in questions:
+        raise BuildError("The deck needs the chapter's question, from its row in the table on the welcome page.")
+    chapter = outline(notebook, prose)
+    drawn = draw_formulas(tex for slide in chapter.slides for tex in slide.formulas)
+    return Deck(f"Chapter {page.chapter}", chapter, prose, drawn).to_bytes(questions[page.name])
