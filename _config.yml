@@ -15,7 +15,7 @@ execute:
   stderr_output: error
 
 parse:
-  myst_url_schemes: [http, https, mailto, assignment, assignment-binder, assignment-colab]
+  myst_url_schemes: [http, https, mailto, assignment, assignment-binder, assignment-colab, kit]
 
 html:
   extra_footer: >-

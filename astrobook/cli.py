@@ -9,6 +9,7 @@ from pathlib import Path
 
 from astrobook import course
 from astrobook._quick_start import collect_garbage_less_often, import_jsonschema
+from astrobook.kit.command import add_command as add_kit_command
 from astrobook.publish.serve import DEFAULT_PORT, serve
 from astrobook.sources import ROOT, BuildError
 
@@ -22,7 +23,7 @@ To leave that as it is, give the book an environment of its own. In a clone of t
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="astrolib", description="Build the textbook, its notebooks and assignments.")
+    parser = argparse.ArgumentParser(prog="astrolib", description="Build the textbook, and the material for teaching it.")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
     for name, run, metavar, summary, detail in [
         ("book", _book, "DIR", "run every page and write the HTML", "a new or empty folder, or an earlier build"),
@@ -34,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         command.set_defaults(run=run)
     _add_serve(commands)
     course.add_commands(commands)
+    add_kit_command(commands)
     args = parser.parse_args(argv)
 
     for stream in (sys.stdout, sys.stderr):

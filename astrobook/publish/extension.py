@@ -13,6 +13,7 @@ from sphinx.config import Config
 from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node
 
+from astrobook.kit import downloads
 from astrobook.publish import (
     dark_figures,
     definitions,
@@ -67,6 +68,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-updated", _number_review, priority=600)
     app.connect("doctree-read", _let_images_shrink)
     app.connect("doctree-resolved", _link_assignments)
+    app.connect("doctree-resolved", downloads.link)
     app.connect("doctree-resolved", _tidy_exercises)
     app.connect("doctree-resolved", replies.arrange)
     app.connect("doctree-resolved", practice_html.arrange)

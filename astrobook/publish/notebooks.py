@@ -298,6 +298,8 @@ class _Draft:
                 return f"[{match['text']}](assignments/{name}.ipynb)"
             if scheme in ("assignment-binder", "assignment-colab"):
                 return ""  # the reader is in Jupyter already
+            if scheme == "kit":
+                return match["text"]  # only the site has these files
             return self._link(match["text"], match["url"])
 
         cell.source = _INLINE.sub(replace, cell.source)

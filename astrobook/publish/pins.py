@@ -61,7 +61,7 @@ def is_removed(cell: "NotebookNode") -> bool:
 
 
 def _text(notebook: "NotebookNode") -> str:
-    """All that a reader is told: prose, captions, alt text and comments in code, with single spaces."""
+    """All that a reader is told: prose, captions, alt text, slides and comments in code, with single spaces."""
     parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
@@ -70,6 +70,7 @@ def _text(notebook: "NotebookNode") -> str:
         elif not is_removed(cell):
             options = cell.metadata.get("mystnb", {})
             parts += [options.get("image", {}).get("alt", ""), options.get("figure", {}).get("caption", "")]
+            parts.append(cell.metadata.get("slide", ""))
             parts += re.findall(r"  # .*", cell.source)
     return " ".join(" ".join(parts).split())
 
