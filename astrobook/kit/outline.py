@@ -15,7 +15,8 @@ from astrobook.publish.directives import split_options
 from astrobook.publish.questions import read_question, read_tasks
 from astrobook.sources import BuildError
 
-_POINTS_ON_A_SLIDE = 4
+_WORDS_IN_A_POINT = 32
+_WORDS_IN_A_LIST = 75  # on one slide
 _CUE = re.compile(r"\s*slide(?: \((?P<labels>[^()]+)\))?: (?P<text>.+)", re.DOTALL)
 _SOURCE = re.compile(r"After the |Our own drawing")  # opens the sentence of a caption that credits the paper
 _EXPLORER = re.compile(r'aria-label="([^"]*)">.*?class="explorer-still" alt="([^"]*)"', re.DOTALL)
@@ -68,7 +69,7 @@ class _Reader:
         self.heading = ""
         self.first_of_section = 0  # the index that the section's first slide has, or will have
         self.notes = self.outline.opening  # where the next paragraph goes
-        self.lead_ins: list[str] = []  # the bold openings of the section's paragraphs
+        self.led_in: list[str] = []  # the section's paragraphs that open with a sentence in bold
         self.last_vote: list[Slide] = []  # a question's slide and its answer's, while they are the last two
 
     def read_block(self, block: SyntaxTreeNode) -> None:
@@ -87,8 +88,8 @@ class _Reader:
             self._add_list("Summary", block)
         else:
             self.notes += self.prose.block(block)
-            if block.type == "paragraph":
-                self.lead_ins += re.findall(r"^\*\*([^*]+)\.\*\*", " ".join(block.children[0].content.split()))
+            if block.type == "paragraph" and re.match(r"\*\*[^*]+\.\*\*", block.children[0].content):
+                self.led_in.append(block.children[0].content)
 
     def read_code(self, cell: NotebookNode) -> None:
         cue = cell.metadata.get("slide", "")
@@ -107,10 +108,11 @@ class _Reader:
 
     def end_section(self) -> None:
         """A section that has no slide yet, such as "Where it breaks", gets one that lists its bold lead-ins."""
-        if self.heading and len(self.outline.slides) == self.first_of_section and len(self.lead_ins) > 1:
-            self._add(Slide(self.heading, points=self.lead_ins))
+        if self.heading and len(self.outline.slides) == self.first_of_section and len(self.led_in) > 1:
+            words = _WORDS_IN_A_LIST // len(self.led_in)
+            self._add(Slide(self.heading, points=[_opening(text, words) for text in self.led_in]))
         self.first_of_section = len(self.outline.slides)
-        self.notes, self.lead_ins, self.last_vote = [], [], []
+        self.notes, self.led_in, self.last_vote = [], [], []
 
     def _add(self, slide: Slide) -> None:
         """Add a slide whose explanation is the prose that follows, and any before it that has found no slide."""
@@ -167,17 +169,27 @@ class _Reader:
         self.notes = answer.notes
 
     def _add_list(self, title: str, items: SyntaxTreeNode) -> None:
-        """Show each item's first sentence, on as few slides as will do. The notes have the whole items."""
+        """Show how each item opens, spread evenly over as few slides as will do. The notes have the whole items."""
         texts = [item.children[0].children[0].content for item in items.children]
-        count = math.ceil(len(texts) / _POINTS_ON_A_SLIDE)
-        size = math.ceil(len(texts) / count)
+        points = [_opening(text, _WORDS_IN_A_POINT) for text in texts]
+        count = math.ceil(len(" ".join(points).split()) / _WORDS_IN_A_LIST)
         for page in range(count):
-            shown = texts[page * size : (page + 1) * size]
-            points = [sentences(text)[0].rstrip(";.") for text in shown]
+            shown = slice(round(page * len(texts) / count), round((page + 1) * len(texts) / count))
             label = f"{page + 1} of {count}" if count > 1 else ""
-            self.outline.slides.append(Slide(title, label, points=points, notes=list(map(self.prose.line, shown))))
+            notes = [self.prose.line(text) for text in texts[shown]]
+            self.outline.slides.append(Slide(title, label, points=points[shown], notes=notes))
         if self.heading:
             self.notes = self.outline.slides[-1].notes
+
+
+def _opening(markdown: str, words: int) -> str:
+    """The first sentence, and as many more as fit in this number of words."""
+    opening, *rest = sentences(markdown)
+    for sentence in rest:
+        if len(f"{opening} {sentence}".split()) > words:
+            break
+        opening += f" {sentence}"
+    return opening
 
 
 def _cued(cue: str) -> Slide:

@@ -15,6 +15,7 @@ from pptx.util import Inches, Pt
 from astrobook.kit.figures import Picture
 from astrobook.kit.template import Box
 from astrobook.kit.text import Paragraph
+from astrobook.publish.typography import bind_numbers
 from astrobook.sources import BuildError
 
 POINTS_PER_INCH = 72
@@ -72,7 +73,7 @@ def write(shape: Any, texts: Sequence[Text], sizes: Sequence[int], bold: bool = 
 def add_runs(paragraph: Any, runs: Paragraph) -> list[Any]:
     for run in runs:
         added = paragraph.add_run()
-        added.text = run.text
+        added.text = bind_numbers(run.text)
         added.font.bold = run.bold or None  # None inherits, as a title's words must
         added.font.italic = run.italic or None
         added._r.get_or_add_rPr().set("lang", "en-GB")

@@ -17,7 +17,7 @@ _SCRIPT = re.compile(r"([_^])\{([^{}]*)\}")
 _VARIABLE = re.compile(r"(?<![A-Za-z])((?:[A-Za-z]|RR|[α-ω])[\u0300-\u036f]?)(?![A-Za-z])")
 _LAYOUT = re.compile(r"\\(?:begin|end)\{\w+\}|&|\\underbrace")
 _ROW_END = re.compile(r",?\s*\\\\(?:\[\w+\])?")
-_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!Fig\.) (?=[^a-z])|(?<=\.\)) ")
+_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!Fig\.) (?=[^a-z])|(?<=\.\)) |(?<=\.\*\*) ")
 
 
 @dataclass(frozen=True)

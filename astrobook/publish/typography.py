@@ -11,11 +11,17 @@ _PUNCTUATION = re.compile(r"(?:['’]s\b|/s\b|[.,;:?)])+")
 _VERBATIM = (nodes.FixedTextElement, nodes.literal, nodes.math, nodes.raw)
 
 
+def bind_numbers(text: str) -> str:
+    """Tie each number to its unit, or to a word such as "chapter"."""
+    with_units = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
+    return _BEFORE_NUMBER.sub("\\1\N{NO-BREAK SPACE}", with_units)
+
+
 def bind(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for element in list(doctree.findall(nodes.TextElement)):
         _join_lines(element)
     for text in list(doctree.findall(nodes.Text)):
-        bound = _BEFORE_NUMBER.sub("\\1\N{NO-BREAK SPACE}", _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text))
+        bound = bind_numbers(text)
         if bound != text and not isinstance(text.parent, _VERBATIM):
             text.parent.replace(text, nodes.Text(bound))
     if app.builder.format == "html":
