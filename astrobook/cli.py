@@ -23,7 +23,9 @@ To leave that as it is, give the book an environment of its own. In a clone of t
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="astrolib", description="Build the textbook, and the material for teaching it.")
+    parser = argparse.ArgumentParser(
+        prog="astrolib", description="Build the textbook, and the material for teaching it."
+    )
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
     for name, run, metavar, summary, detail in [
         ("book", _book, "DIR", "run every page and write the HTML", "a new or empty folder, or an earlier build"),

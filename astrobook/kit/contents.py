@@ -4,12 +4,11 @@ import re
 from pathlib import Path
 
 from jupyter_cache import get_cache
-from nbformat import NotebookNode
 
 from astrobook.kit.deck import Deck
 from astrobook.kit.equations import draw_formulas
 from astrobook.kit.figures import figure_files
-from astrobook.kit.outline import outline
+from astrobook.kit.outline import Outline, labelled_equations, outline
 from astrobook.kit.text import Prose
 from astrobook.publish.notebooks import references
 from astrobook.sources import BuildError, Page, pages
@@ -23,6 +22,7 @@ def public_files(root: Path, stored_outputs: Path) -> dict[str, bytes]:
     prose, cache = Prose(references(root)), get_cache(stored_outputs)
     welcome = pages(root)[0]
     questions = dict(_QUESTION.findall(welcome.path.read_text(encoding="utf-8")))
+    equations = labelled_equations("\n\n".join(page.path.read_text(encoding="utf-8") for page in pages(root)))
     files = {}
     for page in pages(root):
         notebook = page.read()
@@ -33,15 +33,15 @@ def public_files(root: Path, stored_outputs: Path) -> dict[str, bytes]:
             folder = "welcome" if page == welcome else page.name
             files |= {f"figures/{folder}/{name}": file for name, file in figure_files(notebook, prose).items()}
             if page.chapter:
-                files[f"slides/{page.name}.pptx"] = _deck(page, notebook, prose, questions)
+                chapter = outline(notebook, prose, equations)
+                files[f"slides/{page.name}.pptx"] = _deck(page, chapter, prose, questions)
         except BuildError as error:
             raise BuildError(f"{page.path.name}: {error}") from None
     return files
 
 
-def _deck(page: Page, notebook: NotebookNode, prose: Prose, questions: dict[str, str]) -> bytes:
+def _deck(page: Page, chapter: Outline, prose: Prose, questions: dict[str, str]) -> bytes:
     if page.name not in questions:
         raise BuildError("The deck needs the chapter's question, from its row in the table on the welcome page.")
-    chapter = outline(notebook, prose)
     drawn = draw_formulas(tex for slide in chapter.slides for tex in slide.formulas)
     return Deck(f"Chapter {page.chapter}", chapter, prose, drawn).to_bytes(questions[page.name])

@@ -28,8 +28,14 @@ _SIDE_SIZES = (20, 18)
 _UNDER_FORMULA_SIZE = 22
 _FORMULA_SIZE = 34
 _SIDE_WIDTH = 3.9  # inches, for the text beside a picture
+_TALL = 1.15  # a picture whose width over its height is less than this is larger beside the title than under it
 _GAP = 0.3  # inches, between a picture and its text
 _GREY, _BLUE = MSO_THEME_COLOR.TEXT_2, MSO_THEME_COLOR.ACCENT_1
+
+
+def _shape_of(picture: Picture) -> float:
+    across, down = pixels(picture.png)
+    return across / down
 
 
 class Deck:
@@ -68,13 +74,20 @@ class Deck:
 
     def _add_slide(self, slide: Slide) -> None:
         page = self._new_page(template.CONTENT, slide.notes)
+        is_tall = slide.picture is not None and _shape_of(slide.picture) < _TALL
+        if is_tall:
+            place(page.shapes.title, template.TALL_TITLE)
         write(page.shapes.title, [Text(self.prose.line(slide.title))], _TITLE_SIZES, bold=True)
         if slide.label:
-            label = page.shapes.add_textbox(*map(Inches, template.LABEL))
+            label = page.shapes.add_textbox(*map(Inches, template.TALL_LABEL if is_tall else template.LABEL))
             write(label, [Text(self.prose.line(slide.label), colour=_GREY)], (16,))
         body, texts = page.placeholders[1], self._texts(slide)
         if slide.formulas:
             self._formulas_above(page, slide.formulas, texts)
+        elif slide.picture and is_tall:
+            show(page, slide.picture, template.TALL_PICTURE)
+            place(body, template.TALL_TEXT)
+            write(body, texts, _SIDE_SIZES)
         elif slide.picture:
             self._picture_beside(page, slide.picture, texts)
         else:

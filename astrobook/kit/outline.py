@@ -1,8 +1,8 @@
 """Decide what goes on each of a chapter's slides, and what goes in its notes. docs/kit.md gives the rules."""
 
 import html
-import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from string import ascii_uppercase
 
@@ -15,8 +15,7 @@ from astrobook.publish.directives import split_options
 from astrobook.publish.questions import read_question, read_tasks
 from astrobook.sources import BuildError
 
-_WORDS_IN_A_POINT = 32
-_WORDS_IN_A_LIST = 75  # on one slide
+_WORDS_IN_A_LIST = 85  # on one slide
 _CUE = re.compile(r"\s*slide(?: \((?P<labels>[^()]+)\))?: (?P<text>.+)", re.DOTALL)
 _SOURCE = re.compile(r"After the |Our own drawing")  # opens the sentence of a caption that credits the paper
 _EXPLORER = re.compile(r'aria-label="([^"]*)">.*?class="explorer-still" alt="([^"]*)"', re.DOTALL)
@@ -45,9 +44,13 @@ class Outline:
     slides: list[Slide]
 
 
-def outline(notebook: NotebookNode, prose: Prose) -> Outline:
-    """The slides of a page that has been run."""
-    reader = _Reader(notebook, prose)
+def labelled_equations(markdown: str) -> dict[str, str]:
+    return {block.info: block.content for block in blocks(markdown) if block.type == "math_block_label"}
+
+
+def outline(notebook: NotebookNode, prose: Prose, equations: Mapping[str, str]) -> Outline:
+    """The slides of a page that has been run. ``equations`` has the LaTeX of each label in the book."""
+    reader = _Reader(prose, equations)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             for block in blocks(cell.source):
@@ -61,11 +64,9 @@ def outline(notebook: NotebookNode, prose: Prose) -> Outline:
 class _Reader:
     """Walks through a page. The prose that it passes goes into the notes of the nearest slide of the same section."""
 
-    def __init__(self, notebook: NotebookNode, prose: Prose) -> None:
-        self.prose = prose
+    def __init__(self, prose: Prose, equations: Mapping[str, str]) -> None:
+        self.prose, self.equations = prose, equations
         self.outline = Outline("", [], [])
-        markdown = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-        self.equations = {block.info: block.content for block in blocks(markdown) if block.type == "math_block_label"}
         self.heading = ""
         self.first_of_section = 0  # the index that the section's first slide has, or will have
         self.notes = self.outline.opening  # where the next paragraph goes
@@ -109,8 +110,10 @@ class _Reader:
     def end_section(self) -> None:
         """A section that has no slide yet, such as "Where it breaks", gets one that lists its bold lead-ins."""
         if self.heading and len(self.outline.slides) == self.first_of_section and len(self.led_in) > 1:
-            words = _WORDS_IN_A_LIST // len(self.led_in)
-            self._add(Slide(self.heading, points=[_opening(text, words) for text in self.led_in]))
+            points = [" ".join(sentences(text)[:2]) for text in self.led_in]
+            if _words(points) > _WORDS_IN_A_LIST:
+                points = [sentences(text)[0].strip("*") for text in self.led_in]
+            self._add(Slide(self.heading, points=points))
         self.first_of_section = len(self.outline.slides)
         self.notes, self.led_in, self.last_vote = [], [], []
 
@@ -123,7 +126,7 @@ class _Reader:
 
     def _add_cued_slide(self, cue: str, labels: list[str]) -> None:
         if unknown := [label for label in labels if label not in self.equations]:
-            raise BuildError(f"A slide must name equations of its own page, {list(self.equations)}; got {unknown}.")
+            raise BuildError(f"A slide must name equations by their labels, such as eq-ppr; got {unknown}.")
         slide = replace(_cued(cue), formulas=[self.equations[label] for label in labels])
         if labels:
             numbers = ", ".join(self.prose.references[label].strip("()") for label in labels)
@@ -169,27 +172,22 @@ class _Reader:
         self.notes = answer.notes
 
     def _add_list(self, title: str, items: SyntaxTreeNode) -> None:
-        """Show how each item opens, spread evenly over as few slides as will do. The notes have the whole items."""
-        texts = [item.children[0].children[0].content for item in items.children]
-        points = [_opening(text, _WORDS_IN_A_POINT) for text in texts]
-        count = math.ceil(len(" ".join(points).split()) / _WORDS_IN_A_LIST)
-        for page in range(count):
-            shown = slice(round(page * len(texts) / count), round((page + 1) * len(texts) / count))
-            label = f"{page + 1} of {count}" if count > 1 else ""
-            notes = [self.prose.line(text) for text in texts[shown]]
-            self.outline.slides.append(Slide(title, label, points=points[shown], notes=notes))
+        """Show each item whole, because half of a finding can mislead. A long list takes several slides."""
+        pages: list[list[str]] = [[]]
+        for item in items.children:
+            point = item.children[0].children[0].content
+            if pages[-1] and _words([*pages[-1], point]) > _WORDS_IN_A_LIST:
+                pages.append([])
+            pages[-1].append(point)
+        for number, points in enumerate(pages, 1):
+            label = f"{number} of {len(pages)}" if len(pages) > 1 else ""
+            self.outline.slides.append(Slide(title, label, points=points))
         if self.heading:
             self.notes = self.outline.slides[-1].notes
 
 
-def _opening(markdown: str, words: int) -> str:
-    """The first sentence, and as many more as fit in this number of words."""
-    opening, *rest = sentences(markdown)
-    for sentence in rest:
-        if len(f"{opening} {sentence}".split()) > words:
-            break
-        opening += f" {sentence}"
-    return opening
+def _words(points: list[str]) -> int:
+    return len(" ".join(points).split())
 
 
 def _cued(cue: str) -> Slide:

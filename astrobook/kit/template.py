@@ -28,6 +28,11 @@ WIDTH, HEIGHT = 13.333, 7.5
 LABEL = Box(0.6, 0.25, 12.13, 0.4)
 TITLE = Box(0.6, 0.55, 12.13, 1.05)
 BODY = Box(0.6, 1.65, 12.13, 5.35)
+# A tall picture takes the whole height, and the words stand to its left.
+TALL_LABEL = Box(0.6, 0.25, 5.3, 0.65)
+TALL_TITLE = Box(0.6, 0.9, 5.3, 2.1)
+TALL_TEXT = Box(0.6, 3.1, 5.3, 4.0)
+TALL_PICTURE = Box(6.0, 0.2, 6.9, 6.9)
 COVER_TITLE = Box(1.2, 1.6, 10.9, 2.3)
 COVER_TEXT = Box(1.2, 4.1, 10.9, 2.0)
 COVER, CONTENT = "Title Slide", "Title and Content"  # the layouts that we keep

@@ -8,8 +8,8 @@ _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _STYLES = {"mathrm", "text", "operatorname", "left", "right", "big"}
 _FRACTIONS = {"frac", "dfrac", "tfrac"}
 _ACCENTS = {"bar": "\N{COMBINING MACRON}", "hat": "\N{COMBINING CIRCUMFLEX ACCENT}", "tilde": "\N{COMBINING TILDE}"}
-# Most TeX symbols have an HTML entity of the same name. These do not.
-_SIGNS = {"infty": "∞", "to": "→", "cdot": "·", "dots": "…", "sqrt": "√", "partial": "∂", "!": ""}
+# Most TeX symbols have an HTML entity of the same name. These do not, or it is another shape.
+_SIGNS = {"infty": "∞", "to": "→", "cdot": "·", "dots": "…", "sqrt": "√", "partial": "∂", "varepsilon": "ε", "!": ""}
 _SPACES = {",", ";", " ", "quad", "qquad"}
 _FUNCTIONS = {"exp", "ln", "log", "sin", "cos", "min", "max"}
 
