@@ -4,7 +4,7 @@ import secrets
 from pathlib import Path
 from typing import Any
 
-from astrobook.course.marking import browser_marks, columns
+from astrobook.course.marking import browser_marks, columns, tally
 from astrobook.course.marking.layouts import TEMPLATES
 from astrobook.course.marking.marks import Marks
 from astrobook.course.marking.record import Record
@@ -77,6 +77,8 @@ def _render(record: Record, grader: Grader, strays: list[File], first_version: d
             prose=grader.prose,
             students=record.students,
             strays=strays,
+            tally=tally.count(record.students, autograder, grader.prose["given"]),
+            min_students=tally.MIN_STUDENTS,
             render=renderer.render,
             columns=columns,
             elsewhere=ELSEWHERE,
