@@ -79,7 +79,7 @@ def _read_quiz(page: Page, prose: Prose, is_welcome: bool) -> Quiz | None:
             name += f" {predictions}: {plain(prose.line(section))}"
             introduction = (
                 f"**{title}.** This question is about the explorer in the section “{section}” of {place}. "
-                "Read the book as far as that explorer, and answer before you move its sliders."
+                "Read as far as that explorer, and answer before you move its sliders."
             )
         questions.append(_question(name, introduction, body, prose))
 
