@@ -44,6 +44,7 @@ DISTRIBUTIONS = {
     "markdown_it": "markdown-it-py",
     "nest": "nest-simulator",
     "otter": "otter-grader",
+    "pptx": "python-pptx",
     "py_mini_racer": "mini-racer",
     "yaml": "pyyaml",
     "zmq": "pyzmq",

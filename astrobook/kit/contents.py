@@ -5,6 +5,7 @@ from pathlib import Path
 
 from jupyter_cache import get_cache
 
+from astrobook.kit import quizzes
 from astrobook.kit.deck import Deck
 from astrobook.kit.equations import draw_formulas
 from astrobook.kit.figures import figure_files
@@ -23,7 +24,7 @@ def public_files(root: Path, stored_outputs: Path) -> dict[str, bytes]:
     welcome = pages(root)[0]
     questions = dict(_QUESTION.findall(welcome.path.read_text(encoding="utf-8")))
     equations = labelled_equations("\n\n".join(page.path.read_text(encoding="utf-8") for page in pages(root)))
-    files = {}
+    files = quizzes.files(root)
     for page in pages(root):
         notebook = page.read()
         if "kernelspec" not in notebook.metadata:

@@ -15,7 +15,7 @@ from astrobook.publish.directives import split_options
 from astrobook.publish.questions import read_question, read_tasks
 from astrobook.sources import BuildError
 
-_WORDS_IN_A_LIST = 85  # on one slide
+_WORDS_IN_A_LIST = 90  # on one slide
 _CUE = re.compile(r"\s*slide(?: \((?P<labels>[^()]+)\))?: (?P<text>.+)", re.DOTALL)
 _SOURCE = re.compile(r"After the |Our own drawing")  # opens the sentence of a caption that credits the paper
 _EXPLORER = re.compile(r'aria-label="([^"]*)">.*?class="explorer-still" alt="([^"]*)"', re.DOTALL)

@@ -51,9 +51,7 @@ def read_quizzes(root: Path) -> Iterator[Quiz]:
     for page in book:
         try:
             quiz = _read_quiz(page, prose, is_welcome=page == book[0])
-        except KeyError as label:
-            raise BuildError(f"{page.path.name}: A question must name labels of the book; got {label}.") from None
-        except ValueError as error:
+        except (BuildError, ValueError) as error:
             raise BuildError(f"{page.path.name}: {error}") from None
         if quiz:
             yield quiz

@@ -55,7 +55,7 @@ _PLACES = {
 
 
 def empty_deck() -> Any:
-    deck = Presentation()
+    deck: Any = Presentation()
     deck.slide_width, deck.slide_height = Inches(WIDTH), Inches(HEIGHT)
     deck.element.sldSz.attrib.pop("type")  # which says that the slides are 4:3
     for layout in list(deck.slide_layouts):

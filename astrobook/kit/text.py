@@ -11,6 +11,7 @@ from mdit_py_plugins.myst_blocks import myst_block_plugin
 from mdit_py_plugins.myst_role import myst_role_plugin
 
 from astrobook.publish.plain_formulas import plain_formula
+from astrobook.sources import BuildError
 
 _PARSER = MarkdownIt().enable("table").use(dollarmath_plugin).use(myst_block_plugin).use(myst_role_plugin)
 _SCRIPT = re.compile(r"([_^])\{([^{}]*)\}")
@@ -91,7 +92,11 @@ class Prose:
     def _role(self, role: str, content: str) -> str:
         if titled := re.fullmatch(r"(.+?) ?<[^<>]+>", content):
             return titled[1]
-        return content if role == "term" else self.references[content.lower()]
+        if role == "term":
+            return content
+        if content.lower() not in self.references:
+            raise BuildError(f"A reference must name a label of the book; got {content!r}.")
+        return self.references[content.lower()]
 
 
 def _formula(tex: str, style: Run) -> Iterator[Run]:

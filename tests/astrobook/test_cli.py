@@ -23,7 +23,7 @@ def test_notebooks_never_replace_an_edited_file(tmp_path, capsys):
     assert output.count("Kept") == 1 and f"Kept {edited}" in output
 
 
-@pytest.mark.parametrize("command", ["book", "notebooks", "pdf"])
+@pytest.mark.parametrize("command", ["book", "kit", "notebooks", "pdf"])
 def test_a_file_in_the_way_is_kept_and_reported(tmp_path, capsys, command):
     (tmp_path / "taken").write_text("mine")
     assert main([command, str(tmp_path / "taken")]) == 1
