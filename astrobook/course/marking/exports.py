@@ -110,7 +110,8 @@ def _columns_for(assignment: str, names: dict[int, str]) -> list[int]:
         return sorted({*by_title, *by_number})
     # A lone column leaves no choice, unless its number says that ours is missing from the export.
     numbers = [found.lstrip("0") for name in names.values() for found in re.findall(r"\d+", name)]
-    contradicted = our_number and numbers and our_number[0] not in numbers
+    our_numbers = {found.lstrip("0") for found in re.findall(r"\d+", assignment)}  # a private name may be "week-3"
+    contradicted = our_numbers and numbers and our_numbers.isdisjoint(numbers)
     return list(names) if len(names) == 1 and not contradicted else []
 
 
