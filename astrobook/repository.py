@@ -22,6 +22,7 @@ _ADDRESS = re.compile(
 # What a browser adds to the address of a repository, to show a branch or a file in it.
 _VIEW = re.compile(r"(?:-/)?(?P<kind>tree|blob|commits?|src(?:/branch|/tag|/commit)?)/(?P<rest>.+)")
 _FOLDERS = {"astrobook", "astrolib", "benchmarks", "book", "docs", "tests"}
+_COMMIT = re.compile(r"[0-9a-f]{7,40}")
 _NOT_A_BRANCH = re.compile(r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|@\{|//|^[-/.]|[/.]$")
 
 
@@ -92,6 +93,36 @@ def install_cell(repository: Repository | None) -> str:
     return _INSTALL.format(requirement=json.dumps(repository.requirement("notebook"), ensure_ascii=False))
 
 
+def colab_warning(root: Path) -> str:
+    """Why that cell may fail on Colab and what to do, or nothing. No host is asked, so a private repository passes."""
+    repository = find(root)
+    if repository is None:
+        remedy = _INSTALL_FROM_GIT if _is_installed(root) else _NAME_A_REPOSITORY.format(config=root / "_config.yml")
+        return (
+            "The notebooks will not be able to install the library on Colab, because no public repository is known "
+            f"for this copy of the book. They do work wherever the library is installed already.\n{remedy}"
+        )
+    if repository.host not in PUBLIC_HOSTS:
+        return (
+            f"On Colab, the notebooks will install the library from {repository.url}. That will fail unless anyone on "
+            "the internet can read it with no password. Try one notebook on Colab. If it fails, put a public copy's "
+            f"address in repository.url in {root / '_config.yml'}, and run this again."
+        )
+    if _looks_unpushed(root, repository):
+        branch = "any branch" if repository.branch == "HEAD" else f"the branch {repository.branch}"
+        return (
+            f"On Colab, the notebooks will install the library from {repository.url}, but this clone has not seen "
+            f"{branch} there. Unless it is there, they will fail. Push it, or run git fetch if someone else has."
+        )
+    return ""
+
+
+_NAME_A_REPOSITORY = """\
+For Colab, push the book to a public repository, put its address in repository.url in {config}, and run this again."""
+_INSTALL_FROM_GIT = """\
+For Colab, install the book from a public repository as follows, and run this again:
+  python -m pip install --force-reinstall --no-deps "astrolib @ git+https://github.com/OWNER/NAME\""""
+
 # Both look for astrobook, which comes with astrolib, because a clone or another project may have the name astrolib.
 # A package with no origin is only a folder, such as the one that numba's cache leaves behind after an uninstall.
 _INSTALL = """\
@@ -144,6 +175,18 @@ def public(address: str) -> Repository | None:
     return repository if repository.host in PUBLIC_HOSTS else None
 
 
+def _looks_unpushed(root: Path, repository: Repository) -> bool:
+    """Whether the repository is this clone's ``origin``, and lacked the branch at the last push or fetch."""
+    origin = public(remote(root))
+    if origin is None or origin.url.lower() != repository.url.lower():
+        return False
+    branches = git(root, "for-each-ref", "--format=%(refname:lstrip=3)", "refs/remotes/origin").splitlines()
+    if repository.branch == "HEAD":
+        return not branches
+    tags = git(root, "tag", "--list").splitlines()  # git does not note which of them have been pushed
+    return repository.branch not in branches + tags and not _COMMIT.fullmatch(repository.branch)
+
+
 def _split_view(host: str, path: str) -> tuple[str, str]:
     """Separate the repository from what follows it. Only GitLab and private hosts have groups within groups."""
     parts = [part for part in path.split("/") if part]
@@ -186,9 +229,13 @@ def _setting(config: Path) -> tuple[str, str]:
     return address, branch
 
 
+def _is_installed(root: Path) -> bool:
+    return root.parts[-2:] == ("astrobook", "_book")
+
+
 def _installed_from(root: Path) -> tuple[str, str]:
     """If ``root`` is the copy of the book in an installed wheel, the address and revision that pip noted for it."""
-    if root.parts[-2:] != ("astrobook", "_book"):
+    if not _is_installed(root):
         return "", ""
     for package in importlib.metadata.distributions(name="astrolib", path=[str(root.parent.parent)]):
         note = json.loads(package.read_text("direct_url.json") or "{}")

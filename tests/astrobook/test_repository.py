@@ -12,8 +12,9 @@ from pathlib import Path
 import pip
 import pytest
 from packaging.requirements import Requirement
+from repository_copy import git
 
-from astrobook.repository import Repository, find, install_cell, parse
+from astrobook.repository import Repository, colab_warning, find, install_cell, parse
 from astrobook.sources import BuildError
 
 GITHUB = "https://github.com/lab/course"
@@ -126,6 +127,40 @@ def test_an_installed_copy_knows_where_pip_got_it(tmp_path):
     ]:
         (record / "direct_url.json").write_text(json.dumps(note))
         assert find(root) == expected
+
+
+def test_with_no_repository_the_warning_suits_a_clone_or_an_installed_copy(tmp_path):
+    assert f"repository.url in {tmp_path / '_config.yml'}" in colab_warning(tmp_path)
+    installed = colab_warning(tmp_path / "astrobook" / "_book")
+    assert "will not be able to install" in installed and "git+https://" in installed and "_config" not in installed
+
+
+@pytest.mark.parametrize(("url", "warned"), [("https://git.internal.example/lab/course", True), (GITHUB, False)])
+def test_a_host_that_may_be_private_gets_a_warning(tmp_path, url, warned):
+    (tmp_path / "_config.yml").write_text(f"repository:\n  url: {url}\n")
+    assert (url in colab_warning(tmp_path)) is warned
+
+
+def test_a_branch_gets_a_warning_until_it_is_pushed(tmp_path):
+    """The pushes go to a local folder, which stands in for GitHub."""
+    book = clone(tmp_path / "book", GITHUB)
+    git(tmp_path, "init", "--quiet", "--bare", "server")
+    git(book, "config", "remote.origin.pushurl", tmp_path / "server")
+    git(book, "config", "remote.origin.fetch", "+refs/heads/*:refs/remotes/origin/*")
+    git(book, "commit", "--quiet", "--allow-empty", "-m", "Begin")
+    assert "has not seen any branch there" in colab_warning(book)
+    git(book, "push", "--quiet", "origin", "HEAD:refs/heads/main")
+    assert colab_warning(book) == ""
+
+    def warning_for(branch, url=""):
+        (book / "_config.yml").write_text(f"repository:\n  url: {url}\n  branch: {branch}\n")
+        return colab_warning(book)
+
+    assert "has not seen the branch term/1 there" in warning_for("term/1")
+    assert warning_for("term/1", "https://github.com/other/book") == ""  # of which this clone knows nothing
+    git(book, "push", "--quiet", "origin", "HEAD:refs/heads/term/1")
+    git(book, "tag", "v2")
+    assert [warning_for(branch) for branch in ("term/1", "v2", git(book, "rev-parse", "HEAD"))] == ["", "", ""]
 
 
 @pytest.mark.parametrize("branch", ['a"+b+"', "it's", "{sys}", "$(x)#y", "été😀"])
