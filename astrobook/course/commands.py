@@ -1,4 +1,4 @@
-"""The subcommands ``astrolib assignments``, ``astrolib grade`` and ``astrolib gradebook``."""
+"""The subcommands ``assignments``, ``copy-assignment``, ``grade`` and ``gradebook`` of ``astrolib``."""
 
 import argparse
 import math
@@ -10,7 +10,7 @@ from typing import Any
 
 from astrobook import repository
 from astrobook.course import handout
-from astrobook.course.authoring import source
+from astrobook.course.authoring import files, source
 from astrobook.course.running import DEFAULT_GIGABYTES, DEFAULT_SECONDS
 from astrobook.sources import ROOT
 
@@ -20,9 +20,18 @@ def add_commands(subparsers: Any) -> None:
     summary = "write the students' notebooks, and the instructor's autograders and solutions"
     make = subparsers.add_parser("assignments", help=summary, description=f"{summary.capitalize()}.")
     make.add_argument("folder", type=_path, metavar="DIR", help="gets NAME/student and NAME/autograder for each")
+    make.add_argument(
+        "--from", dest="own", type=_path, metavar="SOURCES", help="your own folder of assignments (default: the book's)"
+    )
     make.add_argument("--seed", default="", help="a secret phrase that changes the numbers (default: the book's own)")
     make.add_argument("--gradescope", action="store_true", help="also write NAME/autograder/gradescope.zip")
     make.set_defaults(run=_assignments)
+
+    summary = "copy the source of one of the book's assignments, for you to change"
+    copy = subparsers.add_parser("copy-assignment", help=summary, description=f"{summary.capitalize()}.")
+    copy.add_argument("name", metavar="NAME", help="such as 1-two-step-synapse")
+    copy.add_argument("folder", type=_path, metavar="DIR", help="your own folder of assignments; files in it are kept")
+    copy.set_defaults(run=_copy_assignment)
 
     grade = subparsers.add_parser(
         "grade",
@@ -81,16 +90,47 @@ def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
 
 def _assignments(args: argparse.Namespace) -> int:
     status, install = 0, repository.install_cell(repository.find(ROOT))
-    for assignment in source.read_all(ROOT / "book" / "assignments", args.seed):
-        folder = args.folder / assignment.name
-        if edited := handout.write(assignment, folder, install, args.gradescope):
-            names = " and ".join(map(str, edited))
-            print(f"Left {folder} as it was, to keep your edits to {names}. Move them, and run again.", file=sys.stderr)
+    for assignment in source.read_all(args.own or files.BOOK_ASSIGNMENTS, args.seed, private=bool(args.own)):
+        if not _hand_out(assignment, install, args):
             status = 1
-        else:
-            print(f"{folder} has {'the numbers of your seed' if args.seed else 'the same numbers as the book'}.")
     print("Hand out only the notebooks in student/. The folders autograder/ hold the solutions.")
+    if warning := repository.colab_warning(ROOT):
+        print(f"Warning: {warning}", file=sys.stderr)
     return status
+
+
+def _hand_out(assignment: source.Assignment, install: str, args: argparse.Namespace) -> bool:
+    """Write one assignment's folder, say what became of it, and return whether it is up to date."""
+    folder = args.folder / assignment.name
+    if handout.holds_namesake(assignment, folder):
+        if assignment.private:
+            reason = "it holds the book's assignment of that name. Move it, or name another DIR"
+        else:
+            reason = "it holds your own assignment of that name. Add --from, or name another DIR"
+        print(f"Left {folder} as it was, because {reason}.", file=sys.stderr)
+        return False
+    if edited := handout.write(assignment, folder, install, args.gradescope):
+        names = " and ".join(map(str, edited))
+        print(f"Left {folder} as it was, to keep your edits to {names}. Move them, and run again.", file=sys.stderr)
+        return False
+    if args.seed:
+        print(f"{folder} has the numbers of your seed.")
+    elif assignment.private:
+        print(f"{folder} was made with no --seed, so any numbers that you kept from the book are the book's.")
+    else:
+        print(f"{folder} has the same numbers as the book.")
+    if assignment.private:  # its author may have changed the points, and the platform has to be told them
+        worth = sum(question.points for question in assignment.questions)
+        checked = sum(question.points for question in assignment.questions if question.hidden)
+        print(f"  It is worth {worth} point(s), of which the computer gives {checked}.")
+    return True
+
+
+def _copy_assignment(args: argparse.Namespace) -> int:
+    copy = files.copy_from_book(args.name, args.folder)
+    print(f"Wrote {copy}. Its solutions are public until you change its questions.")
+    print(f"To hand it out, give {args.folder} to astrolib assignments with --from.")
+    return 0
 
 
 def _grade(args: argparse.Namespace) -> int:

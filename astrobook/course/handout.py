@@ -6,6 +6,7 @@ from pathlib import Path
 
 from astrobook.course.authoring import autograder
 from astrobook.course.authoring.source import Assignment
+from astrobook.sources import BuildError
 
 # In an assignment's folder: the hashes of the files as they were written, which tell whether anyone has edited them.
 _RECORD = ".written.json"
@@ -40,6 +41,14 @@ def write(assignment: Assignment, folder: Path, install: str = "", gradescope: b
         (folder / name).write_bytes(files[name])
     (folder / _RECORD).write_text(json.dumps(hashes, indent=1))
     return []
+
+
+def holds_namesake(assignment: Assignment, folder: Path) -> bool:
+    """Whether ``folder`` holds the book's assignment where this one is private, or the other way round."""
+    try:
+        return autograder.Autograder.read(folder).private != assignment.private
+    except (FileNotFoundError, BuildError):  # there is none yet, or ``write`` will report it as edited
+        return False
 
 
 def _recorded(folder: Path) -> dict[str, str]:

@@ -75,6 +75,15 @@ def test_the_commands_run_from_a_read_only_install(installed, tmp_path):
     assert len(list((tmp_path / "work" / "assignments").glob("*.ipynb"))) == 6
 
 
+def test_a_private_assignment_is_made_and_graded_from_a_read_only_install(installed, tmp_path):
+    name, astrolib = "1-two-step-synapse", installed / "bin" / "astrolib"
+    run_read_only(installed, astrolib, "copy-assignment", name, "mine")
+    assert (tmp_path / "mine" / f"{name}.md").stat().st_mode & 0o200  # the instructor can edit it
+    run_read_only(installed, astrolib, "assignments", "course", "--from", "mine")
+    run_read_only(installed, astrolib, "grade", f"course/{name}", f"course/{name}/autograder")
+    assert '"ok",16,' in (tmp_path / "grades.csv").read_text(encoding="utf-8")
+
+
 def test_nothing_suggests_installing_the_package_by_name():
     files = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("book/**/*.md"), *ROOT.glob("astro*/**/*.py")]
     by_name = re.compile(r"""pip install (?:-\S+ )*["']?astrolib(?![-/\w]|(?:\[[\w,]+\])? ?@)""")

@@ -6,8 +6,9 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from astrobook.course.authoring import source
-from astrobook.sources import ROOT, BuildError
+from astrobook.course.authoring import labels, source
+from astrobook.course.authoring.files import BOOK_ASSIGNMENTS
+from astrobook.sources import BuildError
 
 _SYLLABUS = "assignment.json"
 
@@ -23,6 +24,7 @@ class Autograder:
     written: dict[str, int]
     tests: dict[str, str]
     texts: dict
+    private: bool = False  # it was made from an instructor's own folder
 
     @classmethod
     def read(cls, given: Path) -> "Autograder":
@@ -40,7 +42,12 @@ class Autograder:
             facts = [syllabus[key] for key in ("name", "edition", "checked", "written")]
         except (zipfile.BadZipFile, KeyError, ValueError):
             raise BuildError(f"{path} is not an autograder that 'astrolib assignments' wrote.") from None
-        return cls(path, *facts, tests, syllabus.get("texts", {}))  # type: ignore[call-arg, arg-type]
+        texts, private = syllabus.get("texts", {}), syllabus.get("private", False)
+        return cls(path, *facts, tests, texts, private)  # type: ignore[call-arg, arg-type]
+
+    @property
+    def label(self) -> str:
+        return labels.label(self.name, self.private)
 
     @property
     def code_worth(self) -> int:
@@ -51,22 +58,24 @@ class Autograder:
 
         An archive of version 1.0 has none of these, so they are taken from the book's assignment of that name.
         """
-        sources = {path.stem: path for path in (ROOT / "book" / "assignments").glob("*.md")}
+        sources = {path.stem: path for path in BOOK_ASSIGNMENTS.glob("*.md")}
         if self.texts or self.name not in sources:
             return self.texts or {"given": ""}
-        return _texts(source.read(self.name, sources[self.name].read_text(encoding="utf-8")))
+        return _texts(source.read_file(sources[self.name]))
 
 
 def members(assignment: source.Assignment) -> dict[str, str]:
     """The files of the archive, which ``otter run`` takes too."""
     checked = [question for question in assignment.questions if question.hidden]
-    syllabus = {
+    syllabus: dict[str, object] = {
         "name": assignment.name,
         "edition": assignment.edition,
         "checked": {question.name: question.points for question in checked},
         "written": {question.name: question.points for question in assignment.questions if question.rubric},
         "texts": _texts(assignment),
     }
+    if assignment.private:
+        syllabus["private"] = True
     files = {f"tests/{question.name}.py": question.test_file(with_hidden=True) for question in checked}
     return files | {"otter_config.json": json.dumps({"lang": "python"}), _SYLLABUS: json.dumps(syllabus, indent=1)}
 
@@ -85,9 +94,7 @@ def zipped(files: dict[str, str]) -> bytes:
 def _texts(assignment: source.Assignment) -> dict:
     given = "\n".join(cell["source"] for cell in assignment.student_cells if cell["cell_type"] == "markdown")
     # A notebook that was handed out before a question was reworded still has the old lines. They are not the student's.
-    earlier = ROOT / "book" / "assignments" / "earlier-wording" / f"{assignment.name}.txt"
-    if earlier.is_file():
-        given += "\n" + earlier.read_text(encoding="utf-8")
+    given += "\n" + assignment.earlier_wording
     return {"given": given} | {
         question.name: {"prompt": question.prompt, "model": question.model, "rubric": question.rubric}
         for question in assignment.questions

@@ -6,6 +6,7 @@ import ast
 import hashlib
 import re
 import textwrap
+import traceback
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from astrobook import repository
+from astrobook.course.authoring import audit, files, labels
+from astrobook.course.authoring.question import Question
 from astrobook.course.public import pack
 from astrobook.sources import BuildError
 
@@ -23,80 +26,23 @@ UNANSWERED = "*Double-click here, and write your answer.*"
 
 _KINDS = {"code": {"", "numbers", "public", "hidden"}, "markdown": {"", "answer", "rubric"}}
 _HEADING = re.compile(r"^## Question (\d+)\. .* \((\d+) points?\)$", re.MULTILINE)
-_RUBRIC_ITEM = re.compile(r"^- \*\*(\d+) points?\.\*\*", re.MULTILINE)
-_SOLUTION_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.MULTILINE | re.DOTALL)
-_SOLUTION_LINE = re.compile(r"^( *\w+ = ).*  # SOLUTION$", re.MULTILINE)
+_MEANT_AS_A_HEADING = re.compile(r"^## Question \d.*", re.MULTILINE)
+_SOLUTION_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION *\n.*?^ *# END SOLUTION *$", re.MULTILINE | re.DOTALL)
+_SOLUTION_LINE = re.compile(r"^( *\w+ = ).*  # SOLUTION *$", re.MULTILINE)
 _STRAY_MARKER = re.compile(r"#\s*(BEGIN|END)?\s*SOLUTION", re.IGNORECASE)
+_NUMBERS_CELL = "<numbers>"  # its name in a traceback
 
 # Colab folds a cell that has a title, and JupyterLab one whose metadata says so.
 _SETUP = """# @title Run this cell to load the checks
 from astrobook.course import load_checks
 
 # The long line is the checks, packed so that they go wherever this notebook does.
-grader = load_checks("{name}", "{packed}")"""
+grader = load_checks("{label}", "{packed}")"""
 _FOLDED = {"editable": False, "cellView": "form", "jupyter": {"source_hidden": True}}
 _CLOSING = """## Hand it in
 
 Restart the kernel (in Colab, the session) and run all cells. Look through the checks below, save, and hand in this \
 one `.ipynb` file. The marks come from other checks, with other numbers, so test your work on cases of your own too."""
-_HEADER = """import numpy as np
-
-import astrolib as al
-from astrobook.course.checks import calls, formula, number, numbers, own_work, run, simulated
-
-SUPPLIED = {supplied!r}
-"""
-_OTTER_HEADER = """from otter.test_files import test_case
-
-OK_FORMAT = False
-name = "{name}"
-"""
-_TEST_CASE = """@test_case(name="{title}", points={points}, hidden={hidden})
-def test_{function}(env):
-    run({function}, env, SUPPLIED)
-"""
-
-
-@dataclass
-class Question:
-    """A question's worth, as its heading states it, and how that is earned."""
-
-    name: str
-    points: int
-    prompt: str = ""
-    supplied: str = ""  # as in Assignment, down to this question
-    public: str = ""
-    hidden: str = ""
-    model: str = ""  # the answer in words
-    rubric: str = ""
-
-    def hidden_points(self) -> dict[str, int]:
-        """The points of each function that is marked ``@points(n)``."""
-        return {
-            node.name: ast.literal_eval(mark.args[0])
-            for node in ast.parse(self.hidden).body
-            if isinstance(node, ast.FunctionDef)
-            for mark in node.decorator_list
-            if isinstance(mark, ast.Call) and ast.unparse(mark.func) == "points"
-        }
-
-    def public_check(self) -> str:
-        """The source of a module that defines ``hints``."""
-        return f"{_HEADER.format(supplied=self.supplied)}\n\n{self.public}"
-
-    def test_file(self, with_hidden: bool) -> str:
-        """The checks, in otter's exception-based format."""
-        parts = [_OTTER_HEADER.format(name=self.name), self.public_check()]
-        parts.append(_TEST_CASE.format(title="public check", points=0, hidden=False, function="hints"))
-        if with_hidden:
-            parts.append(re.sub(r"^@points\(.*\n", "", self.hidden, flags=re.MULTILINE))
-            for function, points in self.hidden_points().items():
-                title = function.replace("_", " ")
-                parts.append(_TEST_CASE.format(title=title, points=points, hidden=True, function=function))
-        # Otter reads test files in the system's encoding, which is not UTF-8 on Windows.
-        text = "\n\n".join(parts).encode("ascii", "backslashreplace").decode()
-        ast.parse(text, f"the checks of {self.name}")
-        return text
 
 
 @dataclass
@@ -104,11 +50,17 @@ class Assignment:
     """One assignment, with the numbers of one course seed."""
 
     name: str
+    private: bool = False  # it comes from an instructor's own folder
     edition: str = ""  # a fingerprint of the numbers that students see
+    earlier_wording: str = ""
     supplied: str = ""  # the code of the cells that have no blank to fill
     questions: list[Question] = field(default_factory=list)
     student_cells: list[dict[str, Any]] = field(default_factory=list)
     solution_cells: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        return labels.label(self.name, self.private)
 
     def notebook(self, solved: bool = False, install: str = "") -> NotebookNode:
         """The students' notebook, or the instructor's with solutions and rubrics. ``install`` is code to run first."""
@@ -117,13 +69,13 @@ class Assignment:
         tests = {q.name: q.test_file(with_hidden=False) for q in self.questions if q.public}
         metadata = {
             "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-            "otter": {"assignment_name": self.name, "OK_FORMAT": False, "tests": tests},
+            "otter": {"assignment_name": self.label, "OK_FORMAT": False, "tests": tests},
             "astrolib": {"edition": self.edition},
         }
         cells = list(self.solution_cells if solved else self.student_cells)
         packed = pack({q.name: q.public_check() for q in self.questions if q.public})
         first = next(k for k, cell in enumerate(cells) if cell["cell_type"] == "code")
-        setup = [install, _SETUP.format(name=self.name, packed=packed)]
+        setup = [install, _SETUP.format(label=self.label, packed=packed)]
         cells[first:first] = [_cell("code", code, _FOLDED) for code in setup if code]
         numbered = [{**cell, "id": f"cell-{k}"} for k, cell in enumerate(cells)]  # fixed ids make reruns identical
         return nbformat.from_dict({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": numbered})
@@ -146,54 +98,107 @@ def student_notebooks(source_dir: Path) -> dict[str, NotebookNode]:
     return {assignment.name: assignment.notebook(install=install) for assignment in read_all(source_dir)}
 
 
-def read_all(source_dir: Path, seed: str = "") -> list[Assignment]:
+def read_all(source_dir: Path, seed: str = "", private: bool = False) -> list[Assignment]:
     """Every assignment in a folder. The empty seed gives the book's own numbers."""
-    assignments = []
-    for path in sorted(source_dir.glob("*.md")):
-        try:
-            assignments.append(read(path.stem, path.read_text(encoding="utf-8"), seed))
-        except (ValueError, SyntaxError) as error:
-            raise BuildError(f"{path}: {error}") from error
-    if not assignments:
-        raise FileNotFoundError(f"There are no assignments (.md files) in {source_dir}.")
-    return assignments
+    return [read_file(path, seed, private) for path in files.sources_in(source_dir)]
 
 
-def read(name: str, text: str, seed: str = "") -> Assignment:
-    """One assignment, from the text of its source."""
-    from jupytext.myst import myst_to_notebook
-
-    assignment = Assignment(name)
-    values: dict[str, Any] = {"rng": np.random.default_rng(int(_digest(f"{name}\n{seed}"), 16))}
-    shown = []
-    for cell in myst_to_notebook(text).cells:
-        kind = " ".join(cell.metadata.get("tags", []))
-        if kind not in _KINDS.get(cell.cell_type, ()):
-            raise ValueError(f"a {cell.cell_type} cell cannot have the tag {kind!r}.")
-        if kind == "numbers":
-            exec(cell.source, values)
-        elif kind:
-            _add_marking(assignment, kind, _fill(cell.source, values, secrets=kind != "public"))
-        else:
-            blank = _without_solutions(cell.source) if cell.cell_type == "code" else cell.source
-            shown += [repr(values.get(key)) for key in re.findall(r"<<(\w+)>>", blank)]
-            _add_shared(assignment, cell.cell_type, _fill(blank, values, secrets=False), _fill(cell.source, values))
-    assignment.add("markdown", _CLOSING, _CLOSING, editable=False)
-    assignment.add("code", "grader.check_all()", "grader.check_all()", editable=False)
-    assignment.edition = _digest("\n".join(shown))[:8]
-    for question in assignment.questions:
-        _audit(question)
+def read_file(path: Path, seed: str = "", private: bool = False) -> Assignment:
+    """One assignment, from its file. A slip in it raises a ``BuildError`` that names the file."""
+    try:
+        assignment = read(files.name_of(path), files.text_of(path), seed, private)
+    except ValueError as error:
+        raise BuildError(f"{path}: {error}") from error
+    assignment.earlier_wording = files.earlier_wording(path)
     return assignment
 
 
-def _add_shared(assignment: Assignment, cell_type: str, student: str, solution: str) -> None:
-    if cell_type == "markdown":
-        assignment.add(cell_type, student, solution, editable=False)
-        for heading in _HEADING.finditer(student):
-            assignment.questions.append(Question(f"q{heading[1]}", int(heading[2]), student[heading.start() :]))
+def read(name: str, text: str, seed: str = "", private: bool = False) -> Assignment:
+    """One assignment, from the text of its source. A slip in it raises a ``ValueError``."""
+    assignment = Assignment(name, private)
+    values: dict[str, Any] = {"rng": np.random.default_rng(int(_digest(f"{name}\n{seed}"), 16))}
+    # A browser keeps marks by name and edition, so a private copy must not have the edition of the book's.
+    shown = [assignment.label] if private else []
+    for line, cell in _cells(text):
+        try:
+            shown += _add_cell(assignment, cell, values)
+        except SyntaxError as error:
+            quoted = f", at `{error.text.strip()}`" if error.text else ""
+            raise ValueError(
+                f"in the cell at line {line}, the code is not valid Python: {error.msg}{quoted}."
+            ) from error
+        except ValueError as error:
+            raise ValueError(f"in the cell at line {line}, {error}") from error
+    assignment.add("markdown", _CLOSING, _CLOSING, editable=False)
+    assignment.add("code", "grader.check_all()", "grader.check_all()", editable=False)
+    assignment.edition = _digest("\n".join(shown))[:8]
+    audit.questions(assignment.questions)
+    return assignment
+
+
+def _cells(text: str) -> list[tuple[int, NotebookNode]]:
+    """Each cell, with the number of the line at which it begins."""
+    from jupytext.myst import myst_to_notebook
+
+    try:
+        notebook = myst_to_notebook(text, add_source_map=True)
+    except Exception as error:  # jupytext passes on the errors of YAML and of nbformat, which are of many kinds
+        reason = " ".join(str(error).split())
+        raise ValueError(
+            "the front matter (between two lines of ---) or a cell's tags cannot be read. Tags are written as "
+            f':tags: [hidden] or +++ {{"tags": ["answer"]}}. The parser says: {reason:.300}'
+        ) from error
+    # jupytext counts from 1 for code, and from 0 for prose.
+    starts = zip(notebook.metadata["source_map"], notebook.cells, strict=True)
+    return [(start + (cell.cell_type == "markdown"), cell) for start, cell in starts]
+
+
+def _add_cell(assignment: Assignment, cell: NotebookNode, values: dict[str, Any]) -> list[str]:
+    """Add a cell of the source, and return the drawn values that it shows to students."""
+    kind = " ".join(cell.metadata.get("tags", []))
+    if kind not in _KINDS.get(cell.cell_type, ()):
+        raise ValueError(f"a {cell.cell_type} cell cannot have the tag {kind!r}.")
+    if kind == "numbers":
+        _draw_numbers(cell.source, values)
+        return []
+    if kind:
+        _add_marking(assignment, kind, _fill(cell.source, values, secrets=kind != "public"))
+        return []
+    if cell.cell_type == "code":
+        blank = _without_solutions(cell.source)
+        _add_code(assignment, _fill(blank, values, secrets=False), _fill(cell.source, values))
     else:
-        assignment.add(cell_type, student, solution)
-        assignment.supplied += _setting_up(student) if student == solution else ""
+        blank = cell.source
+        _add_prose(assignment, _fill(blank, values, secrets=False))
+    return [repr(values[key]) for key in re.findall(r"<<(\w+)>>", blank)]
+
+
+def _draw_numbers(code: str, values: dict[str, Any]) -> None:
+    compiled = compile(code, _NUMBERS_CELL, "exec")
+    try:
+        exec(compiled, values)
+    except (Exception, SystemExit) as error:
+        steps = traceback.extract_tb(error.__traceback__)
+        number = next(step.lineno for step in steps if step.filename == _NUMBERS_CELL) or 1
+        line = code.split("\n")[number - 1].strip()
+        raise ValueError(f"`{line}` raised {type(error).__name__}: {error}") from error
+
+
+def _add_prose(assignment: Assignment, text: str) -> None:
+    audit.prose(text)
+    assignment.add("markdown", text, text, editable=False)
+    for meant in _MEANT_AS_A_HEADING.finditer(text):
+        heading = _HEADING.fullmatch(meant[0].rstrip())
+        if not heading:
+            raise ValueError(f"a heading must look like {audit.EXAMPLE_HEADING}, with whole points; got {meant[0]!r}.")
+        assignment.questions.append(Question(f"q{heading[1]}", int(heading[2]), text[meant.start() :]))
+
+
+def _add_code(assignment: Assignment, student: str, solution: str) -> None:
+    audit.notebook_code(solution)
+    audit.notebook_code(student)
+    assignment.add("code", student, solution)
+    assignment.supplied += _setting_up(student) if student == solution else ""
 
 
 def _setting_up(cell: str) -> str:
@@ -204,7 +209,9 @@ def _setting_up(cell: str) -> str:
 
 def _add_marking(assignment: Assignment, kind: str, text: str) -> None:
     if not assignment.questions:
-        raise ValueError(f"a cell tagged {kind} must follow a heading such as '## Question 1. Title (3 points)'.")
+        raise ValueError(f"a cell tagged {kind} must follow a heading such as {audit.EXAMPLE_HEADING}.")
+    if kind in _KINDS["code"]:
+        audit.check_code(text)
     question = assignment.questions[-1]
     if kind == "answer":
         question.model = text
@@ -219,14 +226,6 @@ def _add_marking(assignment: Assignment, kind: str, text: str) -> None:
         question.supplied = assignment.supplied
         call = f'grader.check("{question.name}")'
         assignment.add("code", call, call, editable=False)
-
-
-def _audit(question: Question) -> None:
-    earned = sum(question.hidden_points().values()) + sum(map(int, _RUBRIC_ITEM.findall(question.rubric)))
-    if earned != question.points:
-        raise ValueError(f"{question.name}'s heading says {question.points} points, but its marking gives {earned}.")
-    if bool(question.rubric) == bool(question.hidden) or bool(question.hidden) != ("def hints(" in question.public):
-        raise ValueError(f"{question.name} needs either a rubric, or hidden checks and a public function named hints.")
 
 
 def _without_solutions(code: str) -> str:
@@ -247,7 +246,7 @@ def _fill(text: str, values: dict[str, Any], secrets: bool = True) -> str:
         if name.startswith("secret_") and not secrets:
             raise ValueError(f"<<{name}>> stands where students would see it.")
         written = repr(np.asarray(values[name]).tolist())
-        if len(written) <= 60:
+        if len(written) <= 60 or not written.startswith("["):
             return written
         return "[\n" + textwrap.fill(written[1:-1], 84, initial_indent="    ", subsequent_indent="    ") + "\n]"
 

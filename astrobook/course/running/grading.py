@@ -5,6 +5,7 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
+from astrobook.course.authoring import labels
 from astrobook.course.authoring.autograder import Autograder
 from astrobook.course.running import companions, unrun
 from astrobook.course.running.archives import File
@@ -112,10 +113,11 @@ class Grader:
                     Row("unreadable", file.name, [f"It is not a notebook that can be read: {reason!s:.200}"])
                 )
                 continue
-            if notebook.assignment in (None, self.autograder.name):
+            if notebook.assignment in (None, self.autograder.label):
                 notebooks[file] = notebook
             else:
-                note = f"This notebook is {notebook.assignment!s:.100}, not {self.autograder.name}."
+                found = labels.in_words(str(notebook.assignment))
+                note = f"This notebook is {found:.100}, not {labels.in_words(self.autograder.label)}."
                 rejected.append(Row("wrong assignment", file.name, [note]))
         return notebooks, rejected
 
