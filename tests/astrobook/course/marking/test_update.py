@@ -290,13 +290,15 @@ def test_updating_the_file_without_the_marks_is_pointed_out(marked):
     assert "run again with -o week-marked.csv --update" in marked.update({BOB: notebook("No idea.")})
 
 
-def test_the_commands_of_the_assignments_page_work_for_two_assignments_and_a_second_try(instructor, monkeypatch):
+def test_the_commands_for_studying_alone_work_for_two_assignments_and_a_second_try(instructor, monkeypatch):
     def full_marks(self, student, work):
         return Row("ok", work.file.name, [], dict(self.autograder.checked))
 
     monkeypatch.setattr(Grader, "_run", full_marks)
-    page = (ROOT / "book" / "coursework.md").read_text(encoding="utf-8")
-    make, *grade = [line.split()[1:] for line in page.splitlines() if line.startswith("astrolib ")]
+    assert "(#studying-alone)" in (ROOT / "book" / "coursework.md").read_text(encoding="utf-8")
+    page = (ROOT / "book" / "instructors.md").read_text(encoding="utf-8")
+    section = page.split("(studying-alone)=\n")[1].split("\n## ")[0]
+    make, *grade = [line.split()[1:] for line in section.splitlines() if line.startswith("astrolib ")]
     instructor.run(*make)
     Path("my-work").mkdir()
     for handed_out in Path("course").glob("*/student/*.ipynb"):
