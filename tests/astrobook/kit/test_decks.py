@@ -60,7 +60,7 @@ def test_each_figure_has_a_slide_with_its_finding_as_the_title(site, name):
 @each_chapter
 def test_each_question_is_a_vote_with_the_pages_answer_on_the_next_slide(site, name):
     votes = [pair for pair in pairwise(slides_of(site, name)) if "Vote" in words_on(pair[0]).splitlines()]
-    questions = page_of(site, name).select(".question")
+    questions = page_of(site, name).select(".admonition.question")
     assert len(questions) >= 4
     for question, (vote, answer) in zip(questions, votes, strict=True):
         options = question.select("form > ol > li")
@@ -118,12 +118,16 @@ def overlap(one, other):
     return across > 2 and down > 2
 
 
+def holds_middle(outer, box):
+    return outer[0] < (box[0] + box[2]) / 2 < outer[2] and outer[1] < (box[1] + box[3]) / 2 < outer[3]
+
+
 def box_of(shape):
     return shape.left.pt, shape.top.pt, shape.left.pt + shape.width.pt, shape.top.pt + shape.height.pt
 
 
 @pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="needs soffice and pdftotext")
-def test_libreoffice_keeps_every_word_on_its_slide_and_off_the_pictures(site, tmp_path):
+def test_libreoffice_keeps_every_word_in_a_text_box_and_off_the_pictures(site, tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     decks = (site / "kit" / "slides").glob("*.pptx")
     subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", tmp_path, *decks], check=True)
@@ -137,5 +141,5 @@ def test_libreoffice_keeps_every_word_on_its_slide_and_off_the_pictures(site, tm
             for word in page("word"):
                 box = [float(word[edge]) for edge in ("xmin", "ymin", "xmax", "ymax")]
                 where = name, slide.shapes.title.text, word.text
-                assert any(overlap(box, text) and box[3] <= text[3] + 2 for text in texts), where
+                assert any(holds_middle(text, box) for text in texts), where
                 assert not any(overlap(box, picture) for picture in pictures), where
