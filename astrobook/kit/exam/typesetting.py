@@ -1,0 +1,51 @@
+"""Turn Markdown with formulas into HTML that needs no script, no network and no other file."""
+
+import base64
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from py_mini_racer import MiniRacer
+
+from astrobook.mathjax import mathjax_folder, start_mathjax
+from astrobook.publish import formulas
+from astrobook.sources import BuildError
+
+_FONT = re.compile(r'url\("mathjax/([^"]+\.woff)"\)')
+
+
+class Typesetter:
+    def __init__(self, engine: MiniRacer) -> None:
+        self._engine = engine
+        self._parser = MarkdownIt(options_update={"typographer": True}).enable(["table", "smartquotes"])
+        self._parser.use(dollarmath_plugin, renderer=self._formula)
+
+    def html(self, markdown: str) -> Markup:
+        return Markup(self._parser.render(markdown))
+
+    def style_sheet(self) -> Markup:
+        """The rules for the formulas that have been typeset so far, with their fonts inside."""
+        return Markup(_FONT.sub(_embedded_font, self._engine.call("styleSheet")))
+
+    def _formula(self, tex: str, options: dict[str, Any]) -> str:
+        result = self._engine.call("typeset", tex, options["display_mode"])
+        if "error" in result:
+            raise BuildError(f"The exam's formula {tex} cannot be typeset: {result['error']}")
+        return result["html"]
+
+
+@contextmanager
+def start_typesetter() -> Iterator[Typesetter]:
+    """A typesetter that runs the same script as the site's."""
+    with start_mathjax(formulas._MATHJAX_PARTS, Path(formulas.__file__).with_suffix(".js")) as engine:
+        yield Typesetter(engine)
+
+
+def _embedded_font(address: re.Match[str]) -> str:
+    font = (mathjax_folder() / address[1]).read_bytes()
+    return f'url("data:font/woff;base64,{base64.b64encode(font).decode()}")'
