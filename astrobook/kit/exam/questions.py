@@ -23,7 +23,7 @@ Numbers = dict[str, Any]
 PROBABILITY_MARGIN = 0.1
 RATIO_MARGIN = 0.1
 RATE_FACTOR = 1.2
-# The two conditions are rough near the limiting frequency. This far from it, simulated close pairs bear them out.
+# The two conditions are rough near the limiting frequency, and we want simulated close pairs to bear them out.
 LIMIT_FACTOR = 3
 
 VERY_FAST = 1e9  # per second. It stands for the limit of fast input, and for a pool that refills at once
@@ -128,15 +128,16 @@ def switch(rng: Generator, lowers_U0: bool, pair_switches: bool, train_switches:
     low_U0 = pick(rng, 0.08, 0.2, 0.01)
     high_U0 = pick(rng, 0.6, 0.8, 0.05)
     own_U0, held_U0 = (high_U0, low_U0) if lowers_U0 else (low_U0, high_U0)
-    Omega_d = pick(rng, 1.5, 5, 0.5)
-    Omega_f = pick(rng, 1.5, 5, 0.5)
+    Omega_d = pick(rng, 2, 5, 0.5)
+    Omega_f = pick(rng, 1.5, 4, 0.5)
     require(Omega_d != Omega_f)
     synapse = al.Synapse(own_U0, Omega_d, Omega_f)
     U_thr = Step(synapse.U_thr)
     require(low_U0 + PROBABILITY_MARGIN < U_thr < high_U0 - PROBABILITY_MARGIN)
 
     f_lim = Answer(meanfield.f_lim(replace(synapse, U0=low_U0)))
-    f_in = pick(rng, 0.5, 2, 0.5) if train_switches else pick(rng, 8, 20, 2)
+    # With brief facilitation, close pairs go on facilitating well above f_lim, so the fast trains are very fast.
+    f_in = pick(rng, 0.5, 2, 0.5) if train_switches else pick(rng, 16, 30, 2)
     require(f_in < f_lim / LIMIT_FACTOR if train_switches else f_in > f_lim * LIMIT_FACTOR)
 
     milliseconds = pick(rng, 30, 90, 10)

@@ -17,6 +17,8 @@ from astrobook.publish import formulas
 from astrobook.sources import BuildError
 
 _FONT = re.compile(r'url\("mathjax/([^"]+\.woff)"\)')
+# The spaces in "$\beta$ = 130 µM", at which a line must not break.
+_BOUND_SPACE = re.compile(r"(?<=\$) (?==)|(?<=\$ =) |(?<=\d) (?=(?:ms|s|Hz|pA|µM)\b)")
 
 
 class Typesetter:
@@ -26,7 +28,7 @@ class Typesetter:
         self._parser.use(dollarmath_plugin, renderer=self._formula)
 
     def html(self, markdown: str) -> Markup:
-        return Markup(self._parser.render(markdown))
+        return Markup(self._parser.render(_BOUND_SPACE.sub("\N{NO-BREAK SPACE}", markdown)))
 
     def style_sheet(self) -> Markup:
         """The rules for the formulas that have been typeset so far, with their fonts inside."""
