@@ -8,7 +8,7 @@ from astrolib._checks import Array
 
 
 def calcium_oscillation(t: ArrayLike, f_C: float = 0.1, am: ArrayLike = 1.0, fm: ArrayLike = 1.0, w: int = 20) -> Array:
-    """Calcium pulses, scaled so that an unmodulated one runs from 0 to 1 (after equations S4 to S6).
+    """Calcium peaks, scaled so that an unmodulated one runs from 0 to 1 (after equations S4 to S6).
 
     C(t) = am·sin^w(π·f_C·∫fm dt), where the integral starts at ``t[0]``. So peaks come at the rate
     fm·f_C, and the first is half a period after ``t[0]``.

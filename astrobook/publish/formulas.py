@@ -33,9 +33,12 @@ def register(app: Sphinx) -> None:
     app.connect("build-finished", _finish)
 
 
-@cache
-def _engine() -> "MiniRacer":
+def start_engine() -> "MiniRacer":
+    """MathJax, ready to typeset as it does for the site. The caller must close it."""
     return start_mathjax(_MATHJAX_PARTS, Path(__file__).with_name("formulas.js"))
+
+
+_engine = cache(start_engine)
 
 
 @cache

@@ -7,6 +7,8 @@ from sphinx.util.texescape import escape
 from sphinx_exercise.nodes import exercise_enumerable_node, exercise_latex_number_reference, solution_node
 
 FULL_WIDTH = 910  # pixels in a figure of the book's standard size, which is to fill the line
+_LETTERS_IN_A_ROW = 80  # on each line of a table, roughly
+_LINES_IN_A_SHORT_TABLE = 12
 
 
 def arrange(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -16,11 +18,13 @@ def arrange(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         _link_exercises(doctree)
         _move_solutions(doctree)
         _keep_titles_with_their_text(doctree)
+        _number_supplement(app, doctree)
         for image in doctree.findall(nodes.image):
             if str(image.get("width", "")).isdigit():
                 image["width"] = f"{min(100, 100 * int(image['width']) // FULL_WIDTH)}%"
-        for table in doctree.findall(nodes.table):
+        for table in list(doctree.findall(nodes.table)):
             _fit_columns(table)
+            _keep_short_table_whole(table)
 
 
 def _make_parts(app: Sphinx, doctree: nodes.document) -> None:
@@ -82,10 +86,28 @@ def _keep_titles_with_their_text(doctree: nodes.document) -> None:
         parts = [type(child) for child in node.children if child.astext()] if isinstance(node, nodes.paragraph) else []
         bold_line = parts == [nodes.strong] and isinstance(node.parent, nodes.section | nodes.compound)
         if isinstance(node, nodes.Admonition) or bold_line:
-            lines = 12 if "question" in node["classes"] else 6  # a question stays whole
+            lines = 12 if "question" in node["classes"] else 8  # a question stays whole
             if isinstance(node.parent.parent, nodes.section) and isinstance(node.previous_sibling(), nodes.title):
                 node, lines = node.parent, lines + 4  # or its heading would be left behind
             node.parent.insert(node.parent.index(node), _raw(rf"\par\Needspace{{{lines}\baselineskip}}"))
+
+
+def _number_supplement(app: Sphinx, doctree: nodes.document) -> None:
+    """Give a figure that the site calls "Fig. S4" that number in print too. LaTeX would count it as E.4."""
+    pages = app.env.toc_fignumbers.values()
+    numbers = {label: number[0] for kinds in pages for label, number in kinds.get("figure", {}).items()}
+    for figure in list(doctree.findall(nodes.figure)):
+        for own in (numbers[label] for label in figure["ids"] if isinstance(numbers.get(label), str)):
+            place = figure.parent.index(figure)
+            figure.parent.insert(place + 1, _raw(r"\endgroup"))
+            figure.parent.insert(place, _raw(rf"\begingroup\renewcommand{{\thefigure}}{{{own}}}"))
+
+
+def _keep_short_table_whole(table: nodes.table) -> None:
+    """Every table may break between pages, so a short one starts on the next page unless it is likely to fit."""
+    lines = sum(1 + len(row.astext()) // _LETTERS_IN_A_ROW for row in table.findall(nodes.row))
+    if lines <= _LINES_IN_A_SHORT_TABLE:
+        table.parent.insert(table.parent.index(table), _raw(rf"\par\Needspace{{{lines + 3}\baselineskip}}"))
 
 
 def _fit_columns(table: nodes.table) -> None:

@@ -116,7 +116,7 @@ def read_file(path: Path, seed: str = "", private: bool = False) -> Assignment:
 def read(name: str, text: str, seed: str = "", private: bool = False) -> Assignment:
     """One assignment, from the text of its source. A slip in it raises a ``ValueError``."""
     assignment = Assignment(name, private)
-    values: dict[str, Any] = {"rng": np.random.default_rng(int(_digest(f"{name}\n{seed}"), 16))}
+    values: dict[str, Any] = {"rng": generator(name, seed)}
     # A browser keeps marks by name and edition, so a private copy must not have the edition of the book's.
     shown = [assignment.label] if private else []
     for line, cell in _cells(text):
@@ -251,6 +251,11 @@ def _fill(text: str, values: dict[str, Any], secrets: bool = True) -> str:
         return "[\n" + textwrap.fill(written[1:-1], 84, initial_indent="    ", subsequent_indent="    ") + "\n]"
 
     return re.sub(r"<<(\w+)>>", literal, text)
+
+
+def generator(name: str, seed: str) -> np.random.Generator:
+    """The random numbers that a course's secret phrase gives to the thing with this name."""
+    return np.random.default_rng(int(_digest(f"{name}\n{seed}"), 16))
 
 
 def _digest(text: str) -> str:

@@ -4,7 +4,6 @@ import base64
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -12,7 +11,7 @@ from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from py_mini_racer import MiniRacer
 
-from astrobook.mathjax import mathjax_folder, start_mathjax
+from astrobook.mathjax import mathjax_folder
 from astrobook.publish import formulas
 from astrobook.sources import BuildError
 
@@ -44,7 +43,7 @@ class Typesetter:
 @contextmanager
 def start_typesetter() -> Iterator[Typesetter]:
     """A typesetter that runs the same script as the site's."""
-    with start_mathjax(formulas._MATHJAX_PARTS, Path(formulas.__file__).with_suffix(".js")) as engine:
+    with formulas.start_engine() as engine:
         yield Typesetter(engine)
 
 

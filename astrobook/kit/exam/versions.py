@@ -4,9 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-import numpy as np
-
-from astrobook.course.authoring.source import _digest
+from astrobook.course.authoring.source import generator
 from astrobook.kit.exam.questions import QUESTIONS, Numbers
 from astrobook.kit.exam.rounding import Answer, Unsuitable
 from astrobook.sources import BuildError
@@ -21,7 +19,7 @@ def draw_versions(seed: str) -> dict[str, dict[str, Numbers]]:
     for question, cases in QUESTIONS.items():
         name = question.__name__
         # Each question has its own generator, so that changing one question leaves the others' numbers alone.
-        rng = np.random.default_rng(int(_digest(f"exam {name}\n{seed}"), 16))
+        rng = generator(f"exam {name}", seed)
         orders = {argument: rng.permutation(len(VERSIONS)) for argument in cases}
         earlier: list[Numbers] = []
         for index, version in enumerate(VERSIONS):

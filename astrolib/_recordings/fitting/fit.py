@@ -53,7 +53,7 @@ class SynapseFit:
         rmse: Root mean square of the residuals, in the unit of the data.
         residuals (dict of ndarray): The recorded amplitudes minus the fitted ones, for each train.
         intervals (dict): 95% intervals ``(low, high)`` of U0, Omega_d, Omega_f, scale, U_thr and f_lim. An end that the
-            data leave open is 0 or infinite.
+            data leave open is 0 or infinite, or 1 for a probability.
         unidentified (tuple of str): The parameters whose interval is open, or spans more than a factor of 10.
         adequate: False if the residuals show that the model does not fit, or that the synapse or the scale changed
             during the recording.

@@ -146,6 +146,12 @@ def test_print_has_hints_and_answers_at_the_chapters_end_and_a_review_takes_no_n
     assert places == sorted(places) and r"\appendix" not in body
 
 
+def test_in_print_too_a_figure_of_the_supplement_has_the_papers_number(latex):
+    text = (latex / "book.tex").read_text(encoding="utf-8")
+    (renumbered,) = re.findall(r"\\begingroup\\renewcommand\{\\thefigure\}\{S4\}(.*?)\\endgroup", text, re.DOTALL)
+    assert "A dot." in renumbered and renumbered.count(r"\caption") == 1
+
+
 def test_in_print_a_link_to_an_exercise_finds_its_label(latex):
     text = (latex / "book.tex").read_text(encoding="utf-8")
     (target,) = re.findall(r"Recall\s*\{?\\hyperref\[(?:\\detokenize\{)?([^]}]+)", text)
