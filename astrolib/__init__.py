@@ -24,7 +24,7 @@ from astrolib._sweep import sweep
 from astrolib._trains import burst_train, paired_train, poisson_train, poisson_trains, regular_train
 from astrolib._vesicles import release_vesicles
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "DEPRESSING",
     "FACILITATING",

@@ -1,7 +1,9 @@
 """Write an assignment's files: the students' notebook, and the instructor's autograder and solutions."""
 
 import hashlib
+import itertools
 import json
+import shutil
 from pathlib import Path
 
 from astrobook.course.authoring import autograder
@@ -11,6 +13,7 @@ from astrobook.sources import BuildError
 # In an assignment's folder: the hashes of the files as they were written, which tell whether anyone has edited them.
 _RECORD = ".written.json"
 _GRADESCOPE = "autograder/gradescope.zip"
+_BACKUPS = "backup"  # beside the assignments' folders
 
 
 def write(assignment: Assignment, folder: Path, install: str = "", gradescope: bool = False) -> list[Path]:
@@ -36,6 +39,8 @@ def write(assignment: Assignment, folder: Path, install: str = "", gradescope: b
     due = [name for name in files if name not in present or hashes[name] not in (present[name], recorded.get(name))]
     if edited := [folder / name for name in due if name in present and present[name] != recorded.get(name)]:
         return edited
+    if due and (backup := _back_up_other_numbers(assignment, folder)):
+        print(f"{folder} had other numbers. If a class has that version, grade its work with the copy in {backup}.")
     for name in due:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(files[name])
@@ -49,6 +54,24 @@ def holds_namesake(assignment: Assignment, folder: Path) -> bool:
         return autograder.Autograder.read(folder).private != assignment.private
     except (FileNotFoundError, BuildError):  # there is none yet, or ``write`` will report it as edited
         return False
+
+
+def _back_up_other_numbers(assignment: Assignment, folder: Path) -> Path | None:
+    """Copy the files that have other numbers than ``assignment``, and return where they are now.
+
+    A class may be working on them, and without their seed, which is stored nowhere, they cannot be made again.
+    """
+    try:
+        if autograder.Autograder.read(folder).edition == assignment.edition:
+            return None
+    except (FileNotFoundError, BuildError):
+        return None
+    places = (folder.parent / _BACKUPS / f"{folder.name}-{number}" for number in itertools.count(1))
+    backup = next(place for place in places if not place.exists())
+    for part in ("student", "autograder"):
+        if (folder / part).is_dir():
+            shutil.copytree(folder / part, backup / part)
+    return backup
 
 
 def _recorded(folder: Path) -> dict[str, str]:

@@ -95,6 +95,11 @@ def _chosen(rows: list[Marks], wanted: list[str], export: Export | None) -> list
 
 def _warn_of_the_record(record: Record, rows: list[Marks]) -> None:
     print_list(
+        "The totals of these students may be too low, because their notebooks were made with another seed. Before you "
+        "upload, grade them with that seed's autograder and --update",
+        [str(row) for row in rows if row.text.get("status") == "other numbers"],
+    )
+    print_list(
         f"These columns do not count in the totals. To add or take off points, use a column '{columns.ADJUSTMENT}'",
         record.added_columns,
     )

@@ -40,7 +40,9 @@ class File:
 def list_files(given: Path, stack: ExitStack, skip: Collection[Path] = ()) -> list[File]:
     """Every file but checkpoints and the litter of operating systems. They can be read until ``stack`` closes."""
     if not given.exists():
-        raise FileNotFoundError(f"The submissions must be a folder, a zip file or a notebook; got {given}.")
+        raise FileNotFoundError(
+            f"The submissions must be a folder, a zip file or a notebook; got {given}, which does not exist."
+        )
     if given.is_dir():
         files = [_on_disk(path, given) for path in given.rglob("*") if path.is_file() and path.resolve() not in skip]
     elif given.suffix.lower() == ".zip" or zipfile.is_zipfile(given):

@@ -106,6 +106,22 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.parametrize("slip", [[], ["--seed", "plum warlus"]], ids=["forgotten", "mistyped"])
+def test_a_slip_in_the_seed_does_not_lose_the_autograder_that_a_class_needs(tmp_path, capsys, slip):
+    write = ["assignments", str(tmp_path)]
+    for _ in range(2):
+        assert main([*write, "--seed", "plum walrus"]) == 0
+    assert not (tmp_path / "backup").exists()
+    handed_out = {path.relative_to(tmp_path / FIRST): path.read_bytes() for path in (tmp_path / FIRST).glob("*/*")}
+
+    assert main([*write, *slip]) == 0
+    backup = tmp_path / "backup" / f"{FIRST}-1"
+    assert f"grade its work with the copy in {backup}." in capsys.readouterr().out
+    assert main([*write, "--seed", "a third"]) == 0
+    assert len(handed_out) == 3
+    assert {path.relative_to(backup): content for path, content in contents(backup).items()} == handed_out
+
+
 def test_reruns_update_the_files_but_never_one_that_was_edited(tmp_path, capsys):
     write = ["assignments", str(tmp_path)]
     student = tmp_path / FIRST / "student" / f"{FIRST}.ipynb"
@@ -116,9 +132,9 @@ def test_reruns_update_the_files_but_never_one_that_was_edited(tmp_path, capsys)
     original = contents(tmp_path)
 
     assert main([*write, "--seed", "x"]) == 0
-    assert all(content != original[path] for path, content in contents(tmp_path).items())
+    assert all(path.read_bytes() != content for path, content in original.items())
     assert main(write) == 0
-    assert contents(tmp_path) == original
+    assert all(path.read_bytes() == content for path, content in original.items())
 
     student.write_text("my work")
     edited = contents(tmp_path / FIRST)

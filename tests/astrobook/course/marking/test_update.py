@@ -145,6 +145,19 @@ def test_a_broken_machine_or_another_seeds_autograder_takes_no_points(marked, mo
     assert row_of("101")[CODE] == "9"
 
 
+def test_a_total_made_with_other_numbers_is_pointed_out_until_it_is_graded_again(instructor, monkeypatch):
+    def run(self, student, work):
+        return Row("other numbers" if work.file.name == ANN else "ok", work.file.name, [], dict.fromkeys(WORTH, 1))
+
+    files, heading = {ANN: notebook("Ω falls.", NINE), BOB: notebook("No idea.")}, "The totals of these students may"
+    with monkeypatch.context() as patch:
+        patch.setattr(Grader, "_run", run)
+        instructor.grade(files)
+    assert listed_under(heading, instructor.run("gradebook", "week.csv")) == ["leeann (101)"]
+    instructor.update(files)
+    assert listed_under(heading, instructor.run("gradebook", "week.csv", "--overwrite")) == []
+
+
 def test_regrading_the_first_download_from_moodle_does_not_undo_a_resubmission(instructor):
     file = "Ann Lee_71_assignsubmission_file/work.ipynb"
     instructor.grade({file: notebook("First.", NINE)})
