@@ -1,11 +1,11 @@
 """Write an assignment's files: the students' notebook, and the instructor's autograder and solutions."""
 
-import hashlib
 import itertools
 import json
 import shutil
 from pathlib import Path
 
+from astrobook._hashes import hash_of, read_hashes
 from astrobook.course.authoring import autograder
 from astrobook.course.authoring.source import Assignment
 from astrobook.sources import BuildError
@@ -33,9 +33,9 @@ def write(assignment: Assignment, folder: Path, install: str = "", gradescope: b
         from astrobook.course.gradescope import installation
 
         files[_GRADESCOPE] = autograder.zipped(installation() | checks)
-    hashes = {name: _hash(content) for name, content in files.items()}
-    recorded = _recorded(folder)
-    present = {name: _hash((folder / name).read_bytes()) for name in files if (folder / name).exists()}
+    hashes = {name: hash_of(content) for name, content in files.items()}
+    recorded = read_hashes(folder / _RECORD)
+    present = {name: hash_of((folder / name).read_bytes()) for name in files if (folder / name).exists()}
     due = [name for name in files if name not in present or hashes[name] not in (present[name], recorded.get(name))]
     if edited := [folder / name for name in due if name in present and present[name] != recorded.get(name)]:
         return edited
@@ -72,14 +72,3 @@ def _back_up_other_numbers(assignment: Assignment, folder: Path) -> Path | None:
         if (folder / part).is_dir():
             shutil.copytree(folder / part, backup / part)
     return backup
-
-
-def _recorded(folder: Path) -> dict[str, str]:
-    try:
-        return dict(json.loads((folder / _RECORD).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}
-
-
-def _hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

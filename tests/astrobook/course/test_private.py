@@ -161,7 +161,7 @@ def test_the_recipe_makes_an_assignment_that_the_public_solutions_do_not_solve(i
 def test_the_commands_on_the_instructors_page_work(instructor, monkeypatch):
     monkeypatch.setattr(Grader, "_run", lambda self, student, work: Row("ok", work.file.name))
     page = (ROOT / "book" / "instructors.md").read_text(encoding="utf-8")
-    section = page.split("(private-assignments)=\n")[1].split("\n## ")[0]
+    section = page.split("(private-assignments)=\n")[1].split("(paper-exam)=")[0]
     instructor.run("assignments", "course")  # as the page has said further up
     for command in re.findall(r"^astrolib (.*)", section, re.MULTILINE):
         instructor.run(*shlex.split(command))

@@ -147,7 +147,7 @@ def test_a_broken_machine_or_another_seeds_autograder_takes_no_points(marked, mo
 
 def test_a_total_made_with_other_numbers_is_pointed_out_until_it_is_graded_again(instructor, monkeypatch):
     def run(self, student, work):
-        return Row("other numbers" if work.file.name == ANN else "ok", work.file.name, [], dict.fromkeys(WORTH, 1))
+        return Row("other numbers" if work.file.name == ANN else "ok", work.file.name, ["Why."], WORTH)
 
     files, heading = {ANN: notebook("Ω falls.", NINE), BOB: notebook("No idea.")}, "The totals of these students may"
     with monkeypatch.context() as patch:
