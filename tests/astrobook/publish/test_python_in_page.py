@@ -195,6 +195,8 @@ def test_every_starter_fails_and_every_solution_passes(browser, address, name):
         assert tab.locator("[data-starter]").count() == len(code_exercises()[name])
         for label, exercise in code_exercises()[name].items():
             workspace = Workspace(tab, label)
+            # This button may have scrolled to the very place of the last, and a quick press would be a double click.
+            tab.wait_for_timeout(500)
             printed = workspace.run(button="Check")
             assert workspace.output.locator(".wrong").count() and "is right." not in printed, (label, printed)
             printed = workspace.run(exercise.filled_starter, "Check")
