@@ -50,21 +50,24 @@ def write(assignment: Assignment, folder: Path, install: str = "", gradescope: b
 
 def holds_namesake(assignment: Assignment, folder: Path) -> bool:
     """Whether ``folder`` holds the book's assignment where this one is private, or the other way round."""
+    earlier = _autograder_in(folder)
+    return earlier is not None and earlier.private != assignment.private
+
+
+def _autograder_in(folder: Path) -> autograder.Autograder | None:
     try:
-        return autograder.Autograder.read(folder).private != assignment.private
+        return autograder.Autograder.read(folder)
     except (FileNotFoundError, BuildError):  # there is none yet, or ``write`` will report it as edited
-        return False
+        return None
 
 
 def _back_up_other_numbers(assignment: Assignment, folder: Path) -> Path | None:
-    """Copy the files that have other numbers than ``assignment``, and return where they are now.
+    """Copy the files that have other numbers than ``assignment``, and return the folder of the copies.
 
-    A class may be working on them, and without their seed, which is stored nowhere, they cannot be made again.
+    A class may be working on those files. They cannot be made again without their seed, which is stored nowhere.
     """
-    try:
-        if autograder.Autograder.read(folder).edition == assignment.edition:
-            return None
-    except (FileNotFoundError, BuildError):
+    earlier = _autograder_in(folder)
+    if earlier is None or earlier.edition == assignment.edition:
         return None
     places = (folder.parent / _BACKUPS / f"{folder.name}-{number}" for number in itertools.count(1))
     backup = next(place for place in places if not place.exists())

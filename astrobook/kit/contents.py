@@ -20,12 +20,14 @@ _QUESTION = re.compile(r"^\| \[\d+\]\((.+)\.md\) \| (.+\?) \|$", re.MULTILINE)
 
 def public_files(root: Path, stored_outputs: Path) -> dict[str, bytes]:
     """Each file by its path in the kit. ``stored_outputs`` is the cache into which the pages have been run."""
-    prose, cache = Prose(references(root)), get_cache(stored_outputs)
-    welcome = pages(root)[0]
+    prose = Prose(references(root))
+    cache = get_cache(stored_outputs)
+    book = pages(root)
+    welcome = book[0]
     questions = dict(_QUESTION.findall(welcome.path.read_text(encoding="utf-8")))
-    equations = labelled_equations("\n\n".join(page.path.read_text(encoding="utf-8") for page in pages(root)))
-    files = quizzes.files(root)
-    for page in pages(root):
+    equations = labelled_equations("\n\n".join(page.path.read_text(encoding="utf-8") for page in book))
+    files = quizzes.files(root, prose)
+    for page in book:
         notebook = page.read()
         if "kernelspec" not in notebook.metadata:
             continue

@@ -22,6 +22,9 @@ from astrobook.kit.text import Paragraph, Prose
 from astrobook.sources import BuildError
 
 # Sizes in points, of which the first that fits is used. Anything smaller could not be read from the back of a room.
+_COVER_TITLE_SIZES = (44, 40, 36)
+_SUBTITLE_SIZES = (24,)
+_LABEL_SIZES = (16,)
 _TITLE_SIZES = (28, 26, 24)
 _BODY_SIZES = (26, 24, 22, 20)
 _SIDE_SIZES = (20, 18)
@@ -33,9 +36,9 @@ _GAP = 0.3  # inches, between a picture and its text
 _GREY, _BLUE = MSO_THEME_COLOR.TEXT_2, MSO_THEME_COLOR.ACCENT_1
 
 
-def _shape_of(picture: Picture) -> float:
+def _is_tall(picture: Picture) -> bool:
     across, down = pixels(picture.png)
-    return across / down
+    return across / down < _TALL
 
 
 class Deck:
@@ -69,18 +72,18 @@ class Deck:
 
     def _add_cover(self, title: str, subtitle: str, notes: list[Paragraph]) -> None:
         page = self._new_page(template.COVER, notes)
-        write(page.shapes.title, [Text(self.prose.line(title))], (44, 40, 36), bold=True)
-        write(page.placeholders[1], [Text(self.prose.line(subtitle))], (24,))
+        write(page.shapes.title, [Text(self.prose.line(title))], _COVER_TITLE_SIZES, bold=True)
+        write(page.placeholders[1], [Text(self.prose.line(subtitle))], _SUBTITLE_SIZES)
 
     def _add_slide(self, slide: Slide) -> None:
         page = self._new_page(template.CONTENT, slide.notes)
-        is_tall = slide.picture is not None and _shape_of(slide.picture) < _TALL
+        is_tall = slide.picture is not None and _is_tall(slide.picture)
         if is_tall:
             place(page.shapes.title, template.TALL_TITLE)
         write(page.shapes.title, [Text(self.prose.line(slide.title))], _TITLE_SIZES, bold=True)
         if slide.label:
             label = page.shapes.add_textbox(*map(Inches, template.TALL_LABEL if is_tall else template.LABEL))
-            write(label, [Text(self.prose.line(slide.label), colour=_GREY)], (16,))
+            write(label, [Text(self.prose.line(slide.label), colour=_GREY)], _LABEL_SIZES)
         body, texts = page.placeholders[1], self._texts(slide)
         if slide.formulas:
             self._formulas_above(page, slide.formulas, texts)

@@ -12,7 +12,6 @@ from markdown_it.tree import SyntaxTreeNode
 
 from astrobook.kit.figures import CREDIT
 from astrobook.kit.text import Paragraph, Prose, Run, blocks, plain
-from astrobook.publish.notebooks import references
 from astrobook.publish.questions import read_question
 from astrobook.publish.typography import bind_numbers
 from astrobook.sources import BuildError, Page, pages
@@ -45,9 +44,9 @@ class Quiz:
     questions: list[Question]
 
 
-def read_quizzes(root: Path) -> Iterator[Quiz]:
+def read_quizzes(root: Path, prose: Prose) -> Iterator[Quiz]:
     """A quiz for each page that has a question."""
-    prose, book = Prose(references(root)), pages(root)
+    book = pages(root)
     for page in book:
         try:
             quiz = _read_quiz(page, prose, is_welcome=page == book[0])

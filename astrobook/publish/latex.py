@@ -9,6 +9,7 @@ from sphinx_exercise.nodes import exercise_enumerable_node, exercise_latex_numbe
 FULL_WIDTH = 910  # pixels in a figure of the book's standard size, which is to fill the line
 _LETTERS_IN_A_ROW = 80  # on each line of a table, roughly
 _LINES_IN_A_SHORT_TABLE = 12
+_LINES_AROUND_A_TABLE = 3  # for its rules, and the space above and below it
 
 
 def arrange(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -89,7 +90,12 @@ def _keep_titles_with_their_text(doctree: nodes.document) -> None:
             lines = 12 if "question" in node["classes"] else 8  # a question stays whole
             if isinstance(node.parent.parent, nodes.section) and isinstance(node.previous_sibling(), nodes.title):
                 node, lines = node.parent, lines + 4  # or its heading would be left behind
-            node.parent.insert(node.parent.index(node), _raw(rf"\par\Needspace{{{lines}\baselineskip}}"))
+            _need_space_before(node, lines)
+
+
+def _need_space_before(node: nodes.Element, lines: int) -> None:
+    """Start a new page before ``node``, unless this many lines still fit on the present one."""
+    node.parent.insert(node.parent.index(node), _raw(rf"\par\Needspace{{{lines}\baselineskip}}"))
 
 
 def _number_supplement(app: Sphinx, doctree: nodes.document) -> None:
@@ -97,17 +103,19 @@ def _number_supplement(app: Sphinx, doctree: nodes.document) -> None:
     pages = app.env.toc_fignumbers.values()
     numbers = {label: number[0] for kinds in pages for label, number in kinds.get("figure", {}).items()}
     for figure in list(doctree.findall(nodes.figure)):
-        for own in (numbers[label] for label in figure["ids"] if isinstance(numbers.get(label), str)):
-            place = figure.parent.index(figure)
-            figure.parent.insert(place + 1, _raw(r"\endgroup"))
-            figure.parent.insert(place, _raw(rf"\begingroup\renewcommand{{\thefigure}}{{{own}}}"))
+        for label in figure["ids"]:
+            number = numbers.get(label)
+            if isinstance(number, str):  # such as "S4". The numbers that Sphinx has counted are integers
+                place = figure.parent.index(figure)
+                figure.parent.insert(place + 1, _raw(r"\endgroup"))
+                figure.parent.insert(place, _raw(rf"\begingroup\renewcommand{{\thefigure}}{{{number}}}"))
 
 
 def _keep_short_table_whole(table: nodes.table) -> None:
     """Every table may break between pages, so a short one starts on the next page unless it is likely to fit."""
     lines = sum(1 + len(row.astext()) // _LETTERS_IN_A_ROW for row in table.findall(nodes.row))
     if lines <= _LINES_IN_A_SHORT_TABLE:
-        table.parent.insert(table.parent.index(table), _raw(rf"\par\Needspace{{{lines + 3}\baselineskip}}"))
+        _need_space_before(table, lines + _LINES_AROUND_A_TABLE)
 
 
 def _fit_columns(table: nodes.table) -> None:

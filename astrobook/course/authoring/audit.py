@@ -6,11 +6,10 @@ Each function raises a ``ValueError`` that explains the slip, or Python's own ``
 import ast
 import re
 
-from astrobook.course.authoring.question import Question
+from astrobook.course.authoring.question import Question, rubric_points
 
 EXAMPLE_HEADING = "'## Question 1. Title (3 points)'"
 
-_RUBRIC_ITEM = re.compile(r"^- \*\*(\d+) points?\.\*\*", re.MULTILINE)
 _SIGN_OF_CODE = re.compile(r"# (BEGIN |END )?SOLUTION|\{code-cell\}|@points\(")
 _WHOLE_POINTS = re.compile(r"@points\([1-9]\d*\)\s*(#.*)?")
 
@@ -60,7 +59,7 @@ def questions(found: list[Question]) -> None:
 
 
 def _marking(question: Question) -> None:
-    earned = sum(question.hidden_points().values()) + sum(map(int, _RUBRIC_ITEM.findall(question.rubric)))
+    earned = sum(question.hidden_points().values()) + sum(rubric_points(question.rubric))
     if earned != question.points:
         raise ValueError(f"{question.name}'s heading says {question.points} points, but its marking gives {earned}.")
     if bool(question.rubric) == bool(question.hidden) or bool(question.hidden) != ("def hints(" in question.public):

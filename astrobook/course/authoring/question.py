@@ -4,6 +4,9 @@ import ast
 import re
 from dataclasses import dataclass
 
+HEADING = re.compile(r"^## Question (?P<number>\d+)\. (?P<title>.*) \((?P<points>\d+) points?\)$", re.MULTILINE)
+_RUBRIC_ITEM = re.compile(r"^- \*\*(\d+) points?\.\*\*", re.MULTILINE)
+
 _HEADER = """import numpy as np
 
 import astrolib as al
@@ -20,6 +23,11 @@ _TEST_CASE = """@test_case(name="{title}", points={points}, hidden={hidden})
 def test_{function}(env):
     run({function}, env, SUPPLIED)
 """
+
+
+def rubric_points(rubric: str) -> list[int]:
+    """The points of each item in a marking scheme, whose items begin like ``- **1 point.**``."""
+    return [int(points) for points in _RUBRIC_ITEM.findall(rubric)]
 
 
 @dataclass

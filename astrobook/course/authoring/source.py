@@ -15,7 +15,7 @@ import numpy as np
 
 from astrobook import repository
 from astrobook.course.authoring import audit, files, labels
-from astrobook.course.authoring.question import Question
+from astrobook.course.authoring.question import HEADING, Question
 from astrobook.course.public import pack
 from astrobook.sources import BuildError
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 UNANSWERED = "*Double-click here, and write your answer.*"
 
 _KINDS = {"code": {"", "numbers", "public", "hidden"}, "markdown": {"", "answer", "rubric"}}
-_HEADING = re.compile(r"^## Question (\d+)\. .* \((\d+) points?\)$", re.MULTILINE)
 _MEANT_AS_A_HEADING = re.compile(r"^## Question \d.*", re.MULTILINE)
 _SOLUTION_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION *\n.*?^ *# END SOLUTION *$", re.MULTILINE | re.DOTALL)
 _SOLUTION_LINE = re.compile(r"^( *\w+ = ).*  # SOLUTION *$", re.MULTILINE)
@@ -188,10 +187,11 @@ def _add_prose(assignment: Assignment, text: str) -> None:
     audit.prose(text)
     assignment.add("markdown", text, text, editable=False)
     for meant in _MEANT_AS_A_HEADING.finditer(text):
-        heading = _HEADING.fullmatch(meant[0].rstrip())
+        heading = HEADING.fullmatch(meant[0].rstrip())
         if not heading:
             raise ValueError(f"a heading must look like {audit.EXAMPLE_HEADING}, with whole points; got {meant[0]!r}.")
-        assignment.questions.append(Question(f"q{heading[1]}", int(heading[2]), text[meant.start() :]))
+        question = Question(f"q{heading['number']}", int(heading["points"]), prompt=text[meant.start() :])
+        assignment.questions.append(question)
 
 
 def _add_code(assignment: Assignment, student: str, solution: str) -> None:

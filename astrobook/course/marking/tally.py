@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from astrobook.course.authoring.autograder import Autograder
+from astrobook.course.authoring.question import HEADING
 from astrobook.course.marking.marks import Marks
 
 MIN_STUDENTS = 2  # a count or a message of fewer would be one student's own result
@@ -31,7 +32,6 @@ _REASON_FOR_STATUS = {
 _NO_NOTEBOOK = "with no notebook"
 _OTHER_CHECKS = "whose notes do not match these checks (grade them again)"
 
-_HEADING = re.compile(r"^## Question (?P<number>\d+)\. (?P<title>.*) \(\d+ points?\)$", re.MULTILINE)
 # After an error's name, a message quotes the student's code, which may hold their name or the path of their folder.
 _ERROR_AND_QUOTATION = re.compile(r"(?P<error>\braised \w+)[:,].*", re.DOTALL)
 
@@ -101,7 +101,7 @@ def _checks_in(question: str, test_file: str) -> list[Check]:
 
 
 def _title(number: str, handout: str) -> str:
-    return next((heading["title"] for heading in _HEADING.finditer(handout) if heading["number"] == number), "")
+    return next((heading["title"] for heading in HEADING.finditer(handout) if heading["number"] == number), "")
 
 
 def _reason_to_leave_out(marks: Marks, checks: dict[str, list[Check]]) -> str:

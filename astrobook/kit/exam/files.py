@@ -1,10 +1,10 @@
 """Make the exam's papers and keys. They are secret, so the site never offers them."""
 
-import hashlib
 from pathlib import Path
 
 import jinja2
 
+from astrobook._hashes import hash_of
 from astrobook.kit.exam.typesetting import start_typesetter
 from astrobook.kit.exam.versions import draw_versions
 from astrobook.kit.exam.wording import fill, read_question
@@ -24,7 +24,7 @@ def exam_files(seed: str) -> dict[str, bytes]:
     }
     # The code depends on the words as well as the numbers. So the same seed cannot replace a key that is in use,
     # even after the questions have been changed.
-    code = hashlib.sha256(repr(versions).encode()).hexdigest()[:_CODE_LENGTH]
+    code = hash_of(repr(versions).encode())[:_CODE_LENGTH]
 
     layout = jinja2.Template(_LAYOUT.read_text(encoding="utf-8"), autoescape=True, undefined=jinja2.StrictUndefined)
     files = {}

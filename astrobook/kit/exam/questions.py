@@ -26,6 +26,8 @@ RATE_FACTOR = 1.2
 # The two conditions are rough near the limiting frequency, and we want simulated close pairs to bear them out.
 LIMIT_FACTOR = 3
 
+LEAST_CHANGE = 0.05  # between two responses or probabilities that a student must not take to be equal
+SECONDS_IN_AN_HOUR = 3600
 VERY_FAST = 1e9  # per second. It stands for the limit of fast input, and for a pool that refills at once
 
 
@@ -47,7 +49,8 @@ def two_currents(rng: Generator, acts_on_terminal: bool, drug_factor: float) -> 
     synapse = al.Synapse(U0, Omega_d=rng.uniform(0.6, 1.3) / T, Omega_f=Omega_f)
     first = pick(rng, 100, 240, 20)
     second = round(first * pair_ratio(synapse, T))
-    require(abs(second / first - 1) > 0.05)  # or a student who took the responses to be equal would get the answers
+    # If the two responses were nearly equal, a student who took them to be equal would get the answers.
+    require(abs(second / first - 1) > LEAST_CHANGE)
 
     exact_u = al.simulate(synapse, [0, T]).u[1]
     u_before = Step(U0 * math.exp(-Omega_f * T))
@@ -143,7 +146,7 @@ def switch(rng: Generator, lowers_U0: bool, pair_switches: bool, train_switches:
     milliseconds = pick(rng, 30, 90, 10)
     T = milliseconds / 1000
     U0 = pick(rng, 0.15, 0.65, 0.01)
-    require(low_U0 + 0.05 < U0 < high_U0 - 0.05)
+    require(low_U0 + LEAST_CHANGE < U0 < high_U0 - LEAST_CHANGE)
     control_ratio = round(pair_ratio(synapse, T), 2)
     facilitation = Step(1 + (1 - U0) * math.exp(-Omega_f * T))
     depression = Step(1 - U0 * math.exp(-Omega_d * T))
@@ -169,7 +172,7 @@ def two_drugs(rng: Generator, lowers_U0: bool, drugs_succeed: tuple[bool, bool])
     require(Gamma_thr != 0.5)  # or confusing the active receptors with the idle ones would cost nothing
     exact_rate = exact.f_thr(synapse, astrocyte)
     f_thr = Step(Gamma_thr / (lifetime * q * (1 - Gamma_thr)), exact_rate)
-    needed = Answer(3600 * f_thr, 3600 * exact_rate)
+    needed = Answer(SECONDS_IN_AN_HOUR * f_thr, SECONDS_IN_AN_HOUR * exact_rate)
 
     C_thr = 0.4
     heights = [0.2, 0.3, 0.6]

@@ -13,11 +13,12 @@ from py_mini_racer import MiniRacer
 
 from astrobook.mathjax import mathjax_folder
 from astrobook.publish import formulas
+from astrobook.publish.typography import bind_numbers
 from astrobook.sources import BuildError
 
 _FONT = re.compile(r'url\("mathjax/([^"]+\.woff)"\)')
-# The spaces in "$\beta$ = 130 µM", at which a line must not break.
-_BOUND_SPACE = re.compile(r"(?<=\$) (?==)|(?<=\$ =) |(?<=\d) (?=(?:ms|s|Hz|pA|µM)\b)")
+# The spaces round the sign in "$\beta$ = 130", at which a line must not break.
+_BESIDE_EQUALS = re.compile(r"(?<=\$) (?==)|(?<=\$ =) ")
 
 
 class Typesetter:
@@ -27,7 +28,8 @@ class Typesetter:
         self._parser.use(dollarmath_plugin, renderer=self._formula)
 
     def html(self, markdown: str) -> Markup:
-        return Markup(self._parser.render(_BOUND_SPACE.sub("\N{NO-BREAK SPACE}", markdown)))
+        bound = _BESIDE_EQUALS.sub("\N{NO-BREAK SPACE}", bind_numbers(markdown))
+        return Markup(self._parser.render(bound))
 
     def style_sheet(self) -> Markup:
         """The rules for the formulas that have been typeset so far, with their fonts inside."""

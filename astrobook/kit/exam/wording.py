@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 
+from astrobook.course.authoring.question import rubric_points
 from astrobook.kit.exam.questions import Numbers
 from astrobook.kit.exam.rounding import Answer, Step, figures
 from astrobook.sources import BuildError
@@ -14,7 +15,6 @@ from astrobook.sources import BuildError
 _FOLDER = Path(__file__).with_name("wording")
 _PART = re.compile(r"^## Part *$", re.MULTILINE)
 _KEY = re.compile(r"^### Key *$", re.MULTILINE)
-_POINTS = re.compile(r"^- \*\*(\d+) points?\.\*\*", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Part:
 
     @property
     def points(self) -> int:
-        return sum(int(points) for points in _POINTS.findall(self.key))
+        return sum(rubric_points(self.key))
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def read_question(name: str, numbers: Numbers) -> Question:
     parts = []
     for section in sections:
         task, *keys = _KEY.split(section)
-        if len(keys) != 1 or not _POINTS.search(keys[0]):
+        if len(keys) != 1 or not rubric_points(keys[0]):
             raise BuildError(f"{name}.md: each '## Part' needs one '### Key', with steps such as '- **1 point.** ...'.")
         parts.append(Part(task, keys[0]))
     return Question(title, introduction, parts)

@@ -13,7 +13,9 @@ from text2qti.config import Config
 from text2qti.qti import QTI
 from text2qti.quiz import Quiz
 
-from astrobook.kit.quizzes import files
+from astrobook.kit import quizzes
+from astrobook.kit.text import Prose
+from astrobook.publish.notebooks import references
 from astrobook.sources import ROOT, BuildError, pages
 
 TOC = "format: jb-book\nroot: index\nparts:\n- numbered: 1\n  chapters:\n  - file: first\n  - file: second\n"
@@ -114,6 +116,10 @@ def canvas_question(item):
         right=[place for place, option in enumerate(options) if scores[option] == "100"],
         general_feedback=feedback["general_fb"],
     )
+
+
+def files(root):
+    return quizzes.files(root, Prose(references(root)))
 
 
 def imported(kit, platform, name):
